@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.20)
+project(gridsweep VERSION 0.1.0 DESCRIPTION "Fast stencil solvers for PETSc" LANGUAGES C CXX)
+
+option(GRIDSWEEP_BUILD_TESTS "Build the examples and the tests" ON)
+option(GRIDSWEEP_WERROR "Treat compiler warnings as errors" OFF)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/Dependencies.cmake)
+
+add_library(gridsweep_warnings INTERFACE)
+target_compile_options(gridsweep_warnings INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:${GRIDSWEEP_WERROR}>:-Werror>)
+
+file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(gridsweep SHARED ${library_sources})
+set_target_properties(gridsweep PROPERTIES CXX_VISIBILITY_PRESET hidden)
+target_include_directories(gridsweep PUBLIC include PRIVATE src)
+target_compile_options(gridsweep PRIVATE -fno-math-errno)
+target_link_libraries(gridsweep
+  PUBLIC gridsweep_petsc
+  PRIVATE PkgConfig::SLEPC gridsweep_highway Boost::headers gridsweep_warnings)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # nodelete: PetscFinalize() closes the library while PETSc may still hold pointers into it.
+  target_link_options(gridsweep PRIVATE
+    "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map" LINKER:-z,nodelete LINKER:--no-undefined)
+endif()
+
+if(GRIDSWEEP_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(examples)
+  add_subdirectory(bench)
+  add_subdirectory(test)
+endif()

@@ -1,0 +1,17 @@
+#include "grid/field.h"
+
+namespace gridsweep {
+
+Layout::Layout(const Triple &box_extent, const Triple &grid_size, Index ghost_depth) : extent(box_extent)
+{
+  for (int axis = 0; axis < 3; ++axis) depth[axis] = grid_size[axis] > 1 ? ghost_depth : 0;
+  // Rows start on a cache line, unless they are so short that the padding would outweigh them.
+  const Index alignment = extent[0] >= 32 ? 8 : 1;
+  const auto aligned = [&](Index count) { return (count + alignment - 1) / alignment * alignment; };
+  const Triple padded = extent + depth + depth;
+  stride = {1, aligned(padded[0]), aligned(padded[0]) * padded[1]};
+  origin = aligned(dot(depth, stride));
+  size = origin - dot(depth, stride) + stride[2] * padded[2];
+}
+
+} // namespace gridsweep

@@ -1,0 +1,96 @@
+#include "grid/fixed_rows.h"
+
+#include "petsc/collective.h"
+
+namespace gridsweep {
+
+/// Calls visit(fixed row, the point that refers to it, the entry) for this rank's columns of A_IF.
+template <class Visit>
+void FixedRows::for_each_reference(const Stencil &stencil, Visit visit) const
+{
+  for (const int slot : stencil.neighbour_slots())
+    for (const Row &row : rows_) {
+      const Triple neighbour = row.point - offset_of(slot);
+      if (const Real entry = stencil.field(slot)(neighbour); entry != 0) visit(row, neighbour, entry);
+    }
+}
+
+FixedRows::FixedRows(Stencil &stencil) : extent_(stencil.extent())
+{
+  const Grid &grid = stencil.grid();
+  const std::vector<int> slots = stencil.neighbour_slots();
+  const Field &diagonal = stencil.field(centre_slot);
+  std::optional<std::string> zero_diagonal;
+  for_each_point(extent_, [&](const Triple &p) {
+    if (std::all_of(slots.begin(), slots.end(), [&](int slot) { return stencil.field(slot)(p) == 0; })) {
+      if (diagonal(p) == 0) diagonal(p) = 1;
+      rows_.push_back({p, diagonal(p)});
+    } else if (diagonal(p) == 0 && !zero_diagonal) {
+      zero_diagonal = "zero diagonal entry at grid point " + grid.name(p);
+    }
+  });
+  break_down_together(grid.comm, PC_FACTOR_NUMERIC_ZEROPIVOT, zero_diagonal);
+
+  stencil.exchange();
+  for_each_reference(stencil, [&](const Row &, const Triple &, Real) { referenced_ = true; });
+  referenced_ = any_rank(grid.comm, referenced_);
+}
+
+Field FixedRows::mask(const Stencil &stencil) const
+{
+  Field fixed(stencil.layout());
+  for (const Row &row : rows_) fixed(row.point) = 1;
+  stencil.halo().exchange(fixed);
+  return fixed;
+}
+
+void FixedRows::solve(const Real *x, Real *y) const
+{
+  for (const Row &row : rows_) {
+    const Index i = number_of(row.point, extent_);
+    y[i] = x[i] / row.diagonal;
+  }
+}
+
+void FixedRows::detach_couplings(Stencil &stencil)
+{
+  if (!referenced_) return;
+  for_each_reference(stencil, [&](const Row &row, const Triple &neighbour, Real entry) {
+    by_column_.push_back({row.point, neighbour, entry / row.diagonal});
+  });
+  work_ = mask(stencil);
+  const Field &diagonal = stencil.field(centre_slot);
+  for (const int slot : stencil.neighbour_slots()) {
+    const Field &entry = stencil.field(slot);
+    const Triple offset = offset_of(slot);
+    for_each_point(extent_, [&](const Triple &p) {
+      if (work_(p + offset) != 0 && entry(p) != 0)
+        by_row_.push_back({p, p + offset, std::exchange(entry(p), 0) / diagonal(p + offset)});
+    });
+  }
+  stencil.exchange();
+}
+
+void FixedRows::load(const Real *x, const Halo &halo) const
+{
+  copy(extent_, dense_view(x, extent_), work_);
+  halo.exchange(work_);
+}
+
+ConstView FixedRows::eliminate(const Real *x, const Halo &halo) const
+{
+  if (!work_) return dense_view(x, extent_);
+  load(x, halo);
+  for (const Coupling &coupling : by_row_) work_(coupling.point) -= coupling.value * work_(coupling.neighbour);
+  return work_;
+}
+
+void FixedRows::eliminate_transposed(Real *y, const Halo &halo) const
+{
+  if (!work_) return;
+  load(y, halo);
+  for (const Coupling &coupling : by_column_)
+    y[number_of(coupling.point, extent_)] -= coupling.value * work_(coupling.neighbour);
+}
+
+} // namespace gridsweep

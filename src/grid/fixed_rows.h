@@ -1,0 +1,52 @@
+#pragma once
+
+#include "grid/stencil.h"
+
+namespace gridsweep {
+
+/// The rows that hold nothing but a diagonal entry: Dirichlet nodes left in the matrix, and impervious cells.
+/// With F for these and I for the others, the matrix is [A_II A_IF; 0 D_F].
+class FixedRows {
+public:
+  /// Collective. Gives empty rows a unit diagonal, and throws a Breakdown for any other zero on the diagonal.
+  explicit FixedRows(Stencil &stencil);
+
+  /// Whether A_IF is nonzero on any rank.
+  bool referenced() const { return referenced_; }
+  /// 1 at the fixed points and their ghosts, 0 elsewhere.
+  Field mask(const Stencil &stencil) const;
+
+  /// y_F = x_F / D_F
+  void solve(const Real *x, Real *y) const;
+
+  /// Collective. Moves A_IF out of the stencil, for the two functions below.
+  void detach_couplings(Stencil &stencil);
+  /// Collective. Returns x with x_I - A_IF x_F / D_F in place of x_I, valid until the next call.
+  ConstView eliminate(const Real *x, const Halo &halo) const;
+  /// Collective. y_F -= A_IF^T y_I / D_F
+  void eliminate_transposed(Real *y, const Halo &halo) const;
+
+private:
+  struct Row {
+    Triple point;
+    Real diagonal;
+  };
+  /// An entry of A_IF / D_F, of which this rank owns `point`.
+  struct Coupling {
+    Triple point;
+    Triple neighbour;
+    Real value;
+  };
+
+  template <class Visit>
+  void for_each_reference(const Stencil &stencil, Visit visit) const;
+  void load(const Real *x, const Halo &halo) const;
+
+  Triple extent_;
+  std::vector<Row> rows_;
+  bool referenced_ = false;
+  std::vector<Coupling> by_row_, by_column_;
+  Field work_;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,78 @@
+#include "grid/grid.h"
+
+#include "petsc/collective.h"
+
+#include <algorithm>
+
+namespace gridsweep {
+namespace {
+
+std::string join(const Triple &values, int count, const char *separator)
+{
+  std::string text = std::to_string(values[0]);
+  for (int axis = 1; axis < count; ++axis) text += separator + std::to_string(values[axis]);
+  return text;
+}
+
+} // namespace
+
+Grid::Grid(MPI_Comm grid_comm, int grid_dimension, Cuts rank_cuts)
+    : comm(grid_comm), dimension(grid_dimension), cuts(std::move(rank_cuts))
+{
+  for (int axis = 0; axis < 3; ++axis) {
+    size[axis] = cuts[axis].back();
+    processes[axis] = static_cast<Index>(cuts[axis].size()) - 1;
+  }
+  position = point_number(rank_of(comm), processes);
+  box = box_at(position);
+}
+
+Triple Grid::owner(const Triple &point) const
+{
+  Triple process{};
+  for (int axis = 0; axis < 3; ++axis)
+    process[axis] = std::upper_bound(cuts[axis].begin(), cuts[axis].end(), point[axis]) - cuts[axis].begin() - 1;
+  return process;
+}
+
+Box Grid::box_at(const Triple &process) const
+{
+  Box result{};
+  for (int axis = 0; axis < 3; ++axis) {
+    result.start[axis] = cuts[axis][process[axis]];
+    result.extent[axis] = cuts[axis][process[axis] + 1] - result.start[axis];
+  }
+  return result;
+}
+
+std::optional<Triple> Grid::wrap(Triple point) const
+{
+  for (int axis = 0; axis < 3; ++axis) {
+    if (point[axis] >= 0 && point[axis] < size[axis]) continue;
+    if (!periodic[axis]) return std::nullopt;
+    point[axis] = (point[axis] % size[axis] + size[axis]) % size[axis];
+  }
+  return point;
+}
+
+Triple Grid::point_of_row(Index row, const PetscInt *ownership) const
+{
+  const Index rank = std::upper_bound(ownership, ownership + volume(processes), row) - ownership - 1;
+  const Box other = box_at(point_number(rank, processes));
+  return other.start + point_number(row - ownership[rank], other.extent);
+}
+
+std::string Grid::name(const Triple &local_point) const
+{
+  return "(" + join(box.start + local_point, dimension, ", ") + ")";
+}
+
+std::string Grid::describe() const
+{
+  std::string text = "grid " + join(size, dimension, " x ") + " on " + join(processes, dimension, " x ") + " ranks";
+  for (int axis = 0; axis < 3; ++axis)
+    if (periodic[axis]) text += format(", periodic in %s", axis_names[axis]);
+  return text;
+}
+
+} // namespace gridsweep

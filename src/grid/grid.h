@@ -1,0 +1,77 @@
+#pragma once
+
+#include "kernels/view.h"
+#include "petsc/error.h"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gridsweep {
+
+inline Triple operator+(const Triple &a, const Triple &b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }
+inline Triple operator-(const Triple &a, const Triple &b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
+inline Triple operator-(const Triple &a) { return Triple{} - a; }
+
+inline Triple along(int axis, Index distance = 1)
+{
+  Triple offset{};
+  offset[axis] = distance;
+  return offset;
+}
+
+/// The inverse of numbering the points of a box with x fastest.
+inline Triple point_number(Index number, const Triple &extent)
+{
+  return {number % extent[0], number / extent[0] % extent[1], number / extent[0] / extent[1]};
+}
+
+inline Index number_of(const Triple &point, const Triple &extent)
+{
+  return point[0] + extent[0] * (point[1] + extent[1] * point[2]);
+}
+
+struct Box {
+  Triple start;
+  Triple extent;
+
+  bool contains(const Triple &point) const
+  {
+    for (int axis = 0; axis < 3; ++axis)
+      if (point[axis] < start[axis] || point[axis] >= start[axis] + extent[axis]) return false;
+    return true;
+  }
+};
+
+/// A grid with one unknown per point, cut into one box per rank as a DMDA is. Unused axes have size 1.
+struct Grid {
+  /// Along each axis, slab p holds the points from cuts[p] up to cuts[p + 1].
+  using Cuts = std::array<std::vector<Index>, 3>;
+
+  Grid(MPI_Comm grid_comm, int grid_dimension, Cuts rank_cuts);
+
+  /// The position in the process grid of the rank that owns a point.
+  Triple owner(const Triple &point) const;
+  Box box_at(const Triple &process) const;
+  /// Brings a point inside across periodic sides, or finds that it lies outside.
+  std::optional<Triple> wrap(Triple point) const;
+  /// The point of a row or column in PETSc's numbering, given the first row of each rank.
+  Triple point_of_row(Index row, const PetscInt *ownership) const;
+
+  /// Such as "(3, 7)", for a point relative to this rank's box.
+  std::string name(const Triple &local_point) const;
+  std::string describe() const;
+
+  MPI_Comm comm;
+  int dimension;
+  Cuts cuts;
+  Triple size{};
+  Triple processes{};
+  Triple position{}; // of this rank in the process grid
+  Box box{};         // of this rank
+  std::array<bool, 3> periodic{};
+};
+
+inline constexpr std::array<const char *, 3> axis_names{"x", "y", "z"};
+
+} // namespace gridsweep

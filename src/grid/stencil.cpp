@@ -1,0 +1,79 @@
+#include "grid/stencil.h"
+
+#include "petsc/collective.h"
+
+#include <cmath>
+
+namespace gridsweep {
+
+Stencil::Stencil(Grid grid, Fields fields)
+    : grid_(std::move(grid)), halo_(std::make_shared<Halo>(grid_)), fields_(std::move(fields))
+{
+}
+
+std::vector<int> Stencil::neighbour_slots() const
+{
+  std::vector<int> slots;
+  for (int slot = 0; slot < slot_count; ++slot)
+    if (slot != centre_slot && has(slot)) slots.push_back(slot);
+  return slots;
+}
+
+bool Stencil::is_star() const
+{
+  const auto slots = neighbour_slots();
+  return std::all_of(slots.begin(), slots.end(), [](int slot) { return axes_in(offset_of(slot)) == 1; });
+}
+
+std::vector<int> Stencil::coupled_axes() const
+{
+  const auto slots = neighbour_slots();
+  std::vector<int> axes;
+  for (int axis = 0; axis < 3; ++axis)
+    if (std::any_of(slots.begin(), slots.end(), [&](int slot) { return offset_of(slot)[axis] != 0; }))
+      axes.push_back(axis);
+  return axes;
+}
+
+void Stencil::exchange() const
+{
+  for (const Field &field : fields_)
+    if (field) halo_->exchange(field);
+}
+
+bool Stencil::test_symmetry() const
+{
+  constexpr Real tolerance = 256 * PETSC_MACHINE_EPSILON;
+  Index differences = 0;
+  for (int slot = 0; slot < centre_slot && differences == 0; ++slot) {
+    if (!fields_[slot]) continue;
+    const Field &entry = fields_[slot], &mirror = fields_[opposite(slot)];
+    const Triple offset = offset_of(slot);
+    for_each_point(extent(), [&](const Triple &p) {
+      differences += std::abs(entry(p) - mirror(p + offset)) > tolerance * std::abs(entry(p));
+    });
+  }
+  return !any_rank(grid_.comm, differences > 0);
+}
+
+void Stencil::share()
+{
+  exchange();
+  symmetric_ = test_symmetry();
+  if (symmetric_) std::generate_n(fields_.begin(), centre_slot, [] { return Field(); });
+}
+
+ConstView Stencil::coefficient(int slot, bool transposed) const
+{
+  const bool mirrored = symmetric_ ? slot < centre_slot : transposed;
+  return mirrored ? fields_[opposite(slot)].view().shifted(offset_of(slot)) : fields_[slot].view();
+}
+
+std::vector<Term> Stencil::neighbour_terms(bool transposed) const
+{
+  std::vector<Term> terms;
+  for (const int slot : neighbour_slots()) terms.push_back({coefficient(slot, transposed), offset_of(slot)});
+  return terms;
+}
+
+} // namespace gridsweep

@@ -1,0 +1,115 @@
+#include "kernels/algebra.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/algebra.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gridsweep::HWY_NAMESPACE {
+namespace {
+
+constexpr std::size_t max_terms = 27;
+
+// Per unknown: reads x, the addend and each distinct coefficient array once, and writes y.
+// With the number of terms known the pointers stay in registers; 0 stands for any number.
+template <std::size_t Count>
+void multiply_terms(const Triple &extent, const StencilOperator &matrix, ConstView x, const Scaled &addend, View y)
+{
+  const std::size_t count = Count > 0 ? Count : matrix.terms.size();
+  const Real shift = matrix.shift, weight = matrix.weight;
+  for_each_row(extent, [&](const Triple &row) HWY_ATTR {
+    const Real *coefficients[max_terms], *neighbours[max_terms];
+    const Real *centre = x.at(row), *base = addend.values.at(row), *scale = addend.scale.at(row);
+    const Real *leading = centre;
+    Real *result = y.at(row);
+    for (std::size_t t = 0; t < count; ++t) {
+      coefficients[t] = matrix.terms[t].coefficient.at(row);
+      neighbours[t] = centre + dot(matrix.terms[t].offset, x.stride);
+      leading = std::max(leading, neighbours[t]);
+    }
+    for_each_vector(extent[0], [&](auto tag, Index i) HWY_ATTR {
+      // In a symmetric matrix the first half of the terms reads the arrays of the second.
+      for (std::size_t t = count / 2; t < count; ++t) __builtin_prefetch(coefficients[t] + i + prefetch_distance);
+      __builtin_prefetch(leading + i + prefetch_distance);
+      __builtin_prefetch(result + i + prefetch_distance);
+      if (base) __builtin_prefetch(base + i + prefetch_distance);
+      if (scale) __builtin_prefetch(scale + i + prefetch_distance);
+      auto sum = hn::Set(tag, shift) * hn::LoadU(tag, centre + i);
+      for (std::size_t t = 0; t < count; ++t)
+        sum = hn::MulAdd(hn::LoadU(tag, coefficients[t] + i), hn::LoadU(tag, neighbours[t] + i), sum);
+      auto start = base ? hn::LoadU(tag, base + i) : hn::Zero(tag);
+      if (scale) start = start * hn::LoadU(tag, scale + i);
+      hn::StoreU(hn::MulAdd(hn::Set(tag, weight), sum, start), tag, result + i);
+    });
+  });
+}
+
+void multiply_box(const Triple &extent, const StencilOperator &matrix, ConstView x, const Scaled &addend, View y)
+{
+  constexpr std::array unrolled{multiply_terms<4>, multiply_terms<5>, multiply_terms<6>, multiply_terms<7>};
+  const std::size_t choice = matrix.terms.size() - 4;
+  (choice < unrolled.size() ? unrolled[choice] : multiply_terms<0>)(extent, matrix, x, addend, y);
+}
+
+void combine_box(const Triple &extent, Real a, ConstView x, Real b, ConstView y, View result)
+{
+  for_each_row(extent, [&](const Triple &row) HWY_ATTR {
+    const Real *first = x.at(row), *second = y.at(row);
+    Real *sum = result.at(row);
+    for_each_vector(extent[0], [=](auto tag, Index i) HWY_ATTR {
+      const auto scaled = hn::Set(tag, b) * hn::LoadU(tag, second + i);
+      hn::StoreU(hn::MulAdd(hn::Set(tag, a), hn::LoadU(tag, first + i), scaled), tag, sum + i);
+    });
+  });
+}
+
+Real dot_box(const Triple &extent, ConstView x, ConstView y)
+{
+  const Wide tag;
+  auto sums = hn::Zero(tag);
+  Real rest = 0;
+  for_each_row(extent, [&](const Triple &row) HWY_ATTR {
+    const Real *first = x.at(row), *second = y.at(row);
+    Index i = 0;
+    for (; i + lanes <= extent[0]; i += lanes)
+      sums = hn::MulAdd(hn::LoadU(tag, first + i), hn::LoadU(tag, second + i), sums);
+    for (; i < extent[0]; ++i) rest += first[i] * second[i];
+  });
+  return hn::GetLane(hn::SumOfLanes(tag, sums)) + rest;
+}
+
+} // namespace
+} // namespace gridsweep::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gridsweep {
+
+HWY_EXPORT(multiply_box);
+HWY_EXPORT(combine_box);
+HWY_EXPORT(dot_box);
+
+void multiply(const Triple &extent, const StencilOperator &matrix, ConstView x, const Scaled &addend, View y)
+{
+  HWY_DYNAMIC_DISPATCH(multiply_box)(extent, matrix, x, addend, y);
+}
+
+void combine(const Triple &extent, Real a, ConstView x, Real b, ConstView y, View result)
+{
+  HWY_DYNAMIC_DISPATCH(combine_box)(extent, a, x, b, y, result);
+}
+
+Real local_dot(const Triple &extent, ConstView x, ConstView y) { return HWY_DYNAMIC_DISPATCH(dot_box)(extent, x, y); }
+
+void copy(const Triple &extent, ConstView from, View to)
+{
+  for_each_point({1, extent[1], extent[2]},
+                 [&](const Triple &row) { std::copy_n(from.at(row), extent[0], to.at(row)); });
+}
+
+} // namespace gridsweep
+#endif

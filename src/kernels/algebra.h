@@ -1,0 +1,33 @@
+// Stencil products and vector operations on a box.
+#pragma once
+
+#include "kernels/view.h"
+
+#include <vector>
+
+namespace gridsweep {
+
+/// One diagonal of a matrix: row p has coefficient(p) in the column of p + offset.
+struct Term {
+  ConstView coefficient;
+  Triple offset;
+};
+
+/// weight * (shift * I + the sum of the terms)
+struct StencilOperator {
+  std::vector<Term> terms;
+  Real shift = 0;
+  Real weight = 1;
+};
+
+/// y = addend + matrix * x, with an optional addend that may be y. Reads x wherever an offset leads.
+void multiply(const Triple &extent, const StencilOperator &matrix, ConstView x, const Scaled &addend, View y);
+
+/// result = a * x + b * y. The result may be x or y.
+void combine(const Triple &extent, Real a, ConstView x, Real b, ConstView y, View result);
+
+Real local_dot(const Triple &extent, ConstView x, ConstView y);
+
+void copy(const Triple &extent, ConstView from, View to);
+
+} // namespace gridsweep

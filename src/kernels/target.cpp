@@ -1,0 +1,22 @@
+#include "kernels/target.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/target.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+namespace gridsweep::HWY_NAMESPACE {
+
+const char *target_name() { return hwy::TargetName(HWY_TARGET); }
+
+} // namespace gridsweep::HWY_NAMESPACE
+
+#if HWY_ONCE
+namespace gridsweep {
+
+HWY_EXPORT(target_name);
+
+const char *simd_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+
+} // namespace gridsweep
+#endif

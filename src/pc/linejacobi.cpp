@@ -1,0 +1,127 @@
+#include "pc/linejacobi.h"
+
+#include "grid/read_stencil.h"
+#include "kernels/target.h"
+#include "petsc/pc_adapter.h"
+
+#include <cmath>
+
+namespace gridsweep {
+namespace {
+
+// In the order of PCLineJacobiAxis.
+constexpr std::array<const char *, 4> axis_choices{"auto", "x", "y", "z"};
+
+// By how much the diagonal grows, relatively, if a line is singular.
+constexpr Real regularization = PETSC_SQRT_MACHINE_EPSILON;
+
+/// Couplings count relative to their diagonal, so that no region outvotes the others by its scale alone.
+int strongest_axis(const Stencil &stencil)
+{
+  const Field &diagonal = stencil.field(centre_slot);
+  int best = 0;
+  Real best_strength = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!stencil.has(slot_of(along(axis)))) continue;
+    const ConstView before = stencil.coefficient(slot_of(along(axis, -1)));
+    const ConstView after = stencil.coefficient(slot_of(along(axis)));
+    Real strength = 0;
+    for_each_point(stencil.extent(), [&](const Triple &p) {
+      strength += (std::abs(*before.at(p)) + std::abs(*after.at(p))) / std::abs(diagonal(p));
+    });
+    strength = global_sum(stencil.grid().comm, strength);
+    // A tie goes to the first axis, whatever the order of summation.
+    if (strength <= best_strength * (1 + PETSC_SQRT_MACHINE_EPSILON)) continue;
+    best = axis;
+    best_strength = strength;
+  }
+  return best;
+}
+
+} // namespace
+
+void LineJacobi::Parameters::read(Options &options)
+{
+  options.read_choice("-pc_linejacobi_axis", "Direction of the lines; auto takes the most strongly coupled one",
+                      "PCLineJacobiSetAxis", axis_choices, axis);
+}
+
+void LineJacobi::Parameters::validate(MPI_Comm comm) const
+{
+  GS_REQUIRE(static_cast<std::size_t>(axis) < axis_choices.size(), comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "-pc_linejacobi_axis must be auto, x, y or z");
+}
+
+LineJacobi::LineJacobi(PC pc, Mat matrix, const Parameters &parameters)
+    : LineJacobi(require_stencil(pc, matrix), parameters)
+{
+}
+
+LineJacobi::LineJacobi(Stencil stencil, const Parameters &parameters) : grid_(stencil.grid()), fixed_rows_(stencil)
+{
+  stencil.share();
+  const int axis =
+      parameters.axis == PC_LINEJACOBI_AXIS_AUTO ? strongest_axis(stencil) : parameters.axis - PC_LINEJACOBI_AXIS_X;
+  GS_REQUIRE(axis < grid_.dimension, grid_.comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "-pc_linejacobi_axis %s does not exist on a grid of dimension %d; choose another, or auto",
+             axis_names[axis], grid_.dimension);
+
+  const Field &diagonal = stencil.field(centre_slot);
+  solver_.emplace(stencil, axis, diagonal);
+  regularized_ = any_rank(grid_.comm, find_singular_line(diagonal).has_value());
+  if (!regularized_) return;
+  combine(stencil.extent(), 1, diagonal, regularization, diagonal, diagonal);
+  solver_.emplace(stencil, axis, diagonal);
+  break_down_together(grid_.comm, PC_FACTOR_NUMERIC_ZEROPIVOT, find_singular_line(diagonal));
+}
+
+/// A line with Neumann ends and no coupling to other lines is singular. Solving for its diagonal then blows up.
+std::optional<std::string> LineJacobi::find_singular_line(const Field &diagonal) const
+{
+  const Field response{Layout(grid_)};
+  solver_->solve(0, {diagonal}, {response});
+  std::optional<std::string> message;
+  for_each_point(grid_.box.extent, [&](const Triple &p) {
+    if (!message && !(std::abs(response(p)) * PETSC_MACHINE_EPSILON < 1e-2))
+      message = "zero pivot in the line through grid point " + grid_.name(p);
+  });
+  return message;
+}
+
+LineJacobi::Parameters LineJacobi::chosen() const
+{
+  return {static_cast<PCLineJacobiAxis>(PC_LINEJACOBI_AXIS_X + solver_->axis())};
+}
+
+void LineJacobi::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
+{
+  solver_->solve(0, {dense_view(x, grid_.box.extent)}, {dense_view(y, grid_.box.extent)}, transposed);
+}
+
+void LineJacobi::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const
+{
+  fixed_rows_.solve(rhs, guess);
+}
+
+Description LineJacobi::describe() const
+{
+  Description lines{format("lines along %s", axis_names[solver_->axis()]), grid_.describe()};
+  if (regularized_)
+    lines.push_back(format("a line is singular: diagonal increased by %g of itself", double{regularization}));
+  lines.push_back(format("stencil path, SIMD target %s", simd_target()));
+  return lines;
+}
+
+} // namespace gridsweep
+
+using Adapter = gridsweep::PCAdapter<gridsweep::LineJacobi>;
+
+PetscErrorCode PCLineJacobiSetAxis(PC pc, PCLineJacobiAxis axis)
+{
+  return Adapter::set(pc, [&](auto &parameters) { parameters.axis = axis; });
+}
+
+PetscErrorCode PCLineJacobiGetAxis(PC pc, PCLineJacobiAxis *axis)
+{
+  return Adapter::get(pc, [&](const auto &parameters) { gridsweep::assign_output(axis, parameters.axis); });
+}

@@ -1,0 +1,91 @@
+#include "pc/sadi/sadi.h"
+
+#include "grid/read_stencil.h"
+#include "kernels/target.h"
+#include "pc/sadi/star_part.h"
+
+namespace gridsweep {
+namespace {
+
+Stencil free_star(Stencil stencil, FixedRows &fixed_rows)
+{
+  fixed_rows.detach_couplings(stencil);
+  if (!stencil.is_star()) sadi::fold_corners(stencil, fixed_rows);
+  return stencil;
+}
+
+/// The second pair serves all axes after the first.
+std::vector<sadi::Interval> spectra_from(const std::vector<PetscReal> &bounds, std::size_t parts)
+{
+  std::vector<sadi::Interval> spectra(std::max<std::size_t>(parts, 2), {bounds[2], bounds[3]});
+  spectra[0] = {bounds[0], bounds[1]};
+  if (parts == 1) spectra = {sadi::hull(spectra)};
+  return spectra;
+}
+
+sadi::Tuning choose_cycle(PC pc, sadi::Splitting &splitting, const Sadi::Parameters &parameters)
+{
+  if (const auto omega = parameters.omega ? parameters.omega : parameters.omega_prime)
+    return {{{*omega, parameters.omega_prime.value_or(*omega)}}, "given"};
+  std::vector<sadi::Interval> spectra;
+  if (!parameters.bounds.empty()) {
+    spectra = spectra_from(parameters.bounds, splitting.parts().size());
+    if (parameters.cycle && sadi::hull(spectra).low > 0)
+      return {sadi::optimal_cycle(spectra, *parameters.cycle), "optimal for the given bounds", spectra};
+  }
+  return sadi::tune(pc, splitting, spectra, parameters.cycle);
+}
+
+} // namespace
+
+Sadi::Sadi(PC pc, Mat matrix, const Parameters &parameters) : Sadi(pc, require_stencil(pc, matrix), parameters) {}
+
+Sadi::Sadi(PC pc, Stencil stencil, const Parameters &parameters)
+    : folded_corners_(!stencil.is_star()), fixed_rows_(stencil), splitting_(free_star(std::move(stencil), fixed_rows_)),
+      tuning_(choose_cycle(pc, splitting_, parameters)), iteration_(splitting_)
+{
+  splitting_.release_diagonals();
+}
+
+Sadi::Parameters Sadi::chosen() const
+{
+  const sadi::Shifts &first = tuning_.cycle.front();
+  Parameters result{first.omega, first.omega_prime, static_cast<PetscInt>(tuning_.cycle.size()), {}};
+  const auto &spectra = tuning_.spectra;
+  if (spectra.empty()) return result;
+  const sadi::Interval others = sadi::hull({spectra.begin() + (spectra.size() > 1 ? 1 : 0), spectra.end()});
+  result.bounds = {spectra[0].low, spectra[0].high, others.low, others.high};
+  return result;
+}
+
+void Sadi::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
+{
+  const Triple &extent = splitting_.matrix().extent();
+  const Halo &halo = splitting_.matrix().halo();
+  const ConstView left = splitting_.left_scale(), right = splitting_.right_scale();
+  const Scaled rhs = transposed ? Scaled{dense_view(x, extent), right} : Scaled{fixed_rows_.eliminate(x, halo), left};
+  iteration_.run(tuning_.cycle, rhs, dense_view(y, extent), transposed ? left : right, transposed);
+  fixed_rows_.solve(x, y);
+  if (transposed) fixed_rows_.eliminate_transposed(y, halo);
+}
+
+void Sadi::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const { fixed_rows_.solve(rhs, guess); }
+
+Description Sadi::describe() const
+{
+  const auto &parts = splitting_.parts();
+  const auto &spectra = tuning_.spectra;
+  Description lines{format("cycle of length %zu, parameters %s", tuning_.cycle.size(), tuning_.origin.c_str())};
+  for (const sadi::Shifts &shifts : tuning_.cycle)
+    lines.push_back(format("  omega = %.9g, omega' = %.9g", double{shifts.omega}, double{shifts.omega_prime}));
+  for (std::size_t part = 0; part < spectra.size(); ++part)
+    lines.push_back(format("eigenvalue bounds along %s: [%.9g, %.9g]", axis_names[parts[part].solver.axis()],
+                           double{spectra[part].low}, double{spectra[part].high}));
+  lines.push_back(splitting_.matrix().grid().describe());
+  if (splitting_.balanced()) lines.emplace_back("scaling balanced at the Neumann sides");
+  if (folded_corners_) lines.emplace_back("box stencil, preconditioned through its star part");
+  lines.push_back(format("stencil path, SIMD target %s", simd_target()));
+  return lines;
+}
+
+} // namespace gridsweep

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdlib>
+#include <memory>
+
+namespace gridsweep {
+
+/// Raw memory, aligned to a cache line and on huge pages if possible.
+class Allocation {
+public:
+  Allocation() = default;
+  explicit Allocation(std::size_t bytes);
+
+  void *data() const { return block_ ? start_ : nullptr; }
+
+private:
+  struct Free {
+    void operator()(void *block) const { std::free(block); }
+  };
+  std::unique_ptr<void, Free> block_;
+  void *start_ = nullptr;
+};
+
+/// A large array of a trivial type.
+template <class T>
+class Buffer {
+public:
+  Buffer() = default;
+  /// Leaves the entries uninitialised.
+  explicit Buffer(std::ptrdiff_t size) : memory_(static_cast<std::size_t>(size) * sizeof(T)) {}
+  Buffer(std::ptrdiff_t size, T value) : Buffer(size) { std::fill_n(data(), size, value); }
+
+  explicit operator bool() const { return memory_.data() != nullptr; }
+  T *data() const { return static_cast<T *>(memory_.data()); }
+  T &operator[](std::ptrdiff_t index) const { return data()[index]; }
+
+private:
+  Allocation memory_;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,39 @@
+// Reductions that give every rank the same answer.
+#pragma once
+
+#include "petsc/error.h"
+
+#include <optional>
+#include <string>
+
+namespace gridsweep {
+
+int rank_of(MPI_Comm comm);
+int size_of(MPI_Comm comm);
+
+bool any_rank(MPI_Comm comm, bool condition);
+PetscReal global_sum(MPI_Comm comm, PetscReal value);
+PetscReal global_min(MPI_Comm comm, PetscReal value);
+PetscReal global_max(MPI_Comm comm, PetscReal value);
+
+/// The message of the lowest rank that has one.
+std::optional<std::string> first_message(MPI_Comm comm, const std::optional<std::string> &message);
+
+/// Throws a Breakdown on all ranks if any has a message.
+void break_down_together(MPI_Comm comm, PCFailedReason reason, const std::optional<std::string> &message);
+
+/// The ranks of `comm` that give the same color, ordered by key.
+class Subcommunicator {
+public:
+  Subcommunicator(MPI_Comm comm, int color, int key) { GS_MPI(MPI_Comm_split(comm, color, key, &comm_)); }
+  Subcommunicator(const Subcommunicator &) = delete;
+  Subcommunicator &operator=(const Subcommunicator &) = delete;
+  ~Subcommunicator() { MPI_Comm_free(&comm_); }
+
+  operator MPI_Comm() const { return comm_; }
+
+private:
+  MPI_Comm comm_ = MPI_COMM_NULL;
+};
+
+} // namespace gridsweep

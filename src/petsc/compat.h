@@ -1,0 +1,35 @@
+// Differences between PETSc releases, and the builds that gridsweep supports.
+#pragma once
+
+#include <petscksp.h>
+
+#if PETSC_VERSION_LT(3, 18, 0)
+  #error "gridsweep needs PETSc 3.18 or later"
+#endif
+#if defined(PETSC_USE_COMPLEX) || !(defined(PETSC_USE_REAL_DOUBLE) || defined(PETSC_USE_REAL_SINGLE))
+  #error "gridsweep needs a PETSc with real scalars in single or double precision"
+#endif
+
+#if PETSC_VERSION_LT(3, 19, 0)
+  #define PETSC_SUCCESS 0
+#endif
+
+namespace gridsweep {
+
+#if PETSC_VERSION_LT(3, 23, 0)
+using OptionItems = PetscOptionItems *;
+#else
+using OptionItems = PetscOptionItems;
+#endif
+
+/// Collective. Marks a vector as the result of a failed computation.
+inline PetscErrorCode flag_with_infinity(Vec vector)
+{
+#if PETSC_VERSION_LT(3, 22, 0)
+  return VecSetInf(vector);
+#else
+  return VecFlag(vector, 1);
+#endif
+}
+
+} // namespace gridsweep

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "petsc/handle.h"
+
+#include <slepceps.h>
+
+#include <functional>
+
+namespace gridsweep {
+
+/// Estimates the largest eigenvalue of symmetric operators with SLEPc, which it starts if the application has not.
+/// The default is a rough Ritz value at a capped cost; a tighter -<prefix>eps_tol lifts the cap.
+class EigenvalueEstimator {
+public:
+  using Operator = std::function<void(const PetscScalar *x, PetscScalar *y)>;
+  using StartVector = std::function<void(PetscScalar *values)>;
+
+  struct Budget {
+    PetscReal tolerance;
+    PetscInt basis_size;
+    PetscInt restarts;
+  };
+
+  /// The options prefix is that of `owner` followed by `suffix`.
+  EigenvalueEstimator(PetscObject owner, const char *suffix, Budget budget);
+  EigenvalueEstimator(const EigenvalueEstimator &) = delete;
+  EigenvalueEstimator &operator=(const EigenvalueEstimator &) = delete;
+
+  /// Whether the options ask for more than the default tolerance.
+  bool precise() const { return precise_; }
+
+  /// The eigenvalue of largest magnitude.
+  PetscReal dominant(PetscInt local_size, Operator multiply, const StartVector &fill);
+
+private:
+  void limit_cost(Budget budget);
+
+  Owned<EPS, EPSDestroy> eps_;
+  Operator multiply_;
+  PetscReal ritz_value_ = 0;
+  bool precise_ = false;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,80 @@
+#include "petsc/local_rows.h"
+
+#include "petsc/collective.h"
+
+namespace gridsweep {
+namespace {
+
+bool derives_from(Mat matrix, const char *type)
+{
+  PetscBool match = PETSC_FALSE;
+  GS_CALL(PetscObjectBaseTypeCompare(as_object(matrix), type, &match));
+  return match == PETSC_TRUE;
+}
+
+} // namespace
+
+CompressedRows::CompressedRows(Mat sequential) : matrix_(sequential)
+{
+  PetscBool done = PETSC_FALSE;
+  GS_CALL(MatGetRowIJ(matrix_, 0, PETSC_FALSE, PETSC_FALSE, &count_, &starts, &columns, &done));
+  GS_REQUIRE(done, PETSC_COMM_SELF, PETSC_ERR_SUP, "Cannot read the rows of this matrix; use -mat_type aij");
+  GS_CALL(MatSeqAIJGetArrayRead(matrix_, &values));
+}
+
+CompressedRows::~CompressedRows()
+{
+  PetscBool done = PETSC_FALSE;
+  (void)MatSeqAIJRestoreArrayRead(matrix_, &values);
+  (void)MatRestoreRowIJ(matrix_, 0, PETSC_FALSE, PETSC_FALSE, &count_, &starts, &columns, &done);
+}
+
+LocalRows::LocalRows(Mat matrix)
+{
+  MatType type = nullptr;
+  GS_CALL(MatGetType(matrix, &type));
+  GS_REQUIRE(has_entries(matrix), comm_of(matrix), PETSC_ERR_SUP,
+             "This method reads the entries of the matrix, which type %s does not offer. Give KSPSetOperators() an "
+             "assembled matrix of type aij as its second matrix, for example with -snes_mf_operator",
+             type);
+  PetscBool assembled = PETSC_FALSE;
+  GS_CALL(MatAssembled(matrix, &assembled));
+  GS_REQUIRE(!any_rank(comm_of(matrix), !assembled), comm_of(matrix), PETSC_ERR_ARG_WRONGSTATE,
+             "The matrix is not assembled; call MatAssemblyBegin() and MatAssemblyEnd() first");
+
+  if (!derives_from(matrix, MATSEQAIJ) && !derives_from(matrix, MATMPIAIJ)) {
+    // Converting some formats reassembles the original, which would then look changed at every apply.
+    OwnedMat copy;
+    GS_CALL(MatDuplicate(matrix, MAT_COPY_VALUES, copy.out()));
+    GS_CALL(MatConvert(copy, MATAIJ, MAT_INITIAL_MATRIX, converted_.out()));
+    matrix = converted_;
+  }
+  GS_CALL(MatGetLocalSize(matrix, &count_, nullptr));
+  if (derives_from(matrix, MATSEQAIJ)) {
+    own_.emplace(matrix);
+    return;
+  }
+  Mat own = nullptr, remote = nullptr;
+  GS_CALL(MatMPIAIJGetSeqAIJ(matrix, &own, &remote, &ghost_columns_));
+  GS_CALL(MatGetSize(remote, nullptr, &ghost_count_));
+  own_.emplace(own);
+  remote_.emplace(remote);
+}
+
+bool has_entries(Mat matrix)
+{
+  PetscBool has_rows = PETSC_FALSE;
+  GS_CALL(MatHasOperation(matrix, MATOP_GET_ROW, &has_rows));
+  return has_rows || has_type(matrix, MATIS) || has_type(matrix, MATNEST);
+}
+
+void require_square(Mat matrix)
+{
+  PetscInt rows = 0, columns = 0;
+  GS_CALL(MatGetLocalSize(matrix, &rows, &columns));
+  GS_REQUIRE(!any_rank(comm_of(matrix), rows != columns), comm_of(matrix), PETSC_ERR_ARG_SIZ,
+             "This method needs a square matrix with the same layout for rows and columns; for a rectangular system "
+             "use -ksp_type lsqr -pc_type none");
+}
+
+} // namespace gridsweep

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "petsc/handle.h"
+
+#include <optional>
+
+namespace gridsweep {
+
+/// The compressed rows of a sequential AIJ matrix, borrowed.
+class CompressedRows {
+public:
+  explicit CompressedRows(Mat sequential);
+  CompressedRows(const CompressedRows &) = delete;
+  CompressedRows &operator=(const CompressedRows &) = delete;
+  ~CompressedRows();
+
+  const PetscInt *starts = nullptr;
+  const PetscInt *columns = nullptr;
+  const PetscScalar *values = nullptr;
+
+private:
+  Mat matrix_;
+  PetscInt count_ = 0;
+};
+
+/// This rank's rows of an assembled matrix of any format. Only formats other than AIJ are copied.
+class LocalRows {
+public:
+  explicit LocalRows(Mat matrix);
+
+  PetscInt count() const { return count_; }
+  /// The entries in this rank's own columns, numbered from 0.
+  const CompressedRows &own() const { return *own_; }
+  /// The other entries, or null for a sequential matrix. Their column numbers index ghost_columns().
+  const CompressedRows *remote() const { return remote_ ? &*remote_ : nullptr; }
+  PetscInt ghost_count() const { return ghost_count_; }
+  const PetscInt *ghost_columns() const { return ghost_columns_; }
+
+private:
+  OwnedMat converted_;
+  std::optional<CompressedRows> own_, remote_;
+  PetscInt count_ = 0, ghost_count_ = 0;
+  const PetscInt *ghost_columns_ = nullptr;
+};
+
+/// Whether LocalRows can read the matrix.
+bool has_entries(Mat matrix);
+
+void require_square(Mat matrix);
+
+} // namespace gridsweep

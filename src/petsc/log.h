@@ -1,0 +1,24 @@
+// The events that -log_view shows beside PETSc's own PCSetUp and PCApply.
+#pragma once
+
+#include "petsc/error.h"
+
+namespace gridsweep {
+
+enum class Event { ReadStencil, EigenBounds, CheckDefinite, LineSolve };
+
+void register_events();
+void log_flops(double flops);
+
+class ScopedEvent {
+public:
+  explicit ScopedEvent(Event event);
+  ScopedEvent(const ScopedEvent &) = delete;
+  ScopedEvent &operator=(const ScopedEvent &) = delete;
+  ~ScopedEvent();
+
+private:
+  PetscLogEvent id_;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,92 @@
+#pragma once
+
+#include "petsc/error.h"
+
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+namespace gridsweep {
+
+/// Reads a type's options, with the object's prefix, and describes them to -help.
+/// Each function leaves its last argument alone unless the option is given.
+class Options {
+public:
+  Options(OptionItems items, MPI_Comm comm) : PetscOptionsObject(items), comm_(comm) {}
+
+  MPI_Comm comm() const { return comm_; }
+
+  /// `manual` names the setter. T is PetscInt, PetscReal or bool.
+  template <class T>
+  void read(const char *name, const char *help, const char *manual, T &value)
+  {
+    value = given(name, help, manual, value).value_or(value);
+  }
+
+  /// For a parameter that the method chooses when the user does not.
+  template <class T>
+  void read(const char *name, const char *help, const char *manual, std::optional<T> &value)
+  {
+    if (const auto found = given(name, help, manual, value.value_or(PETSC_DECIDE))) value = found;
+  }
+
+  void read(const char *name, const char *help, const char *manual, std::vector<PetscReal> &values);
+  void read(const char *name, const char *help, const char *manual, std::vector<PetscInt> &values);
+
+  /// `names` lists the enumerators in order.
+  template <class Enum, class Names>
+  void read_choice(const char *name, const char *help, const char *manual, const Names &names, Enum &value)
+  {
+    value = static_cast<Enum>(choice(name, help, manual, names.data(), static_cast<PetscInt>(names.size()), value));
+  }
+
+private:
+  std::optional<PetscReal> given(const char *name, const char *help, const char *manual, PetscReal current);
+  std::optional<PetscInt> given(const char *name, const char *help, const char *manual, PetscInt current);
+  std::optional<bool> given(const char *name, const char *help, const char *manual, bool current);
+  PetscInt choice(const char *name, const char *help, const char *manual, const char *const *names, PetscInt count,
+                  PetscInt current);
+
+  OptionItems PetscOptionsObject; // PETSc's option macros expect this name
+  MPI_Comm comm_;
+};
+
+/// In the C interface PETSC_DECIDE stands for a parameter left to the method.
+template <class T>
+std::optional<T> unless_decide(T value)
+{
+  return value == static_cast<T>(PETSC_DECIDE) ? std::nullopt : std::optional<T>(value);
+}
+
+template <class T>
+std::vector<T> unless_all_decide(std::initializer_list<T> values)
+{
+  const bool given =
+      std::any_of(values.begin(), values.end(), [](T value) { return unless_decide(value).has_value(); });
+  return given ? std::vector<T>(values) : std::vector<T>();
+}
+
+/// Output arguments of the C interface may be NULL.
+template <class T, class Value>
+void assign_output(T *output, Value value)
+{
+  if (output) *output = static_cast<T>(value);
+}
+
+template <class T>
+void assign_output(T *output, std::optional<T> value)
+{
+  assign_output(output, value.value_or(PETSC_DECIDE));
+}
+
+template <class T>
+void assign_outputs(std::initializer_list<T *> outputs, const std::vector<T> &values)
+{
+  std::size_t i = 0;
+  for (T *output : outputs) {
+    assign_output(output, i < values.size() ? values[i] : PETSC_DECIDE);
+    ++i;
+  }
+}
+
+} // namespace gridsweep

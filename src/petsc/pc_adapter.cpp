@@ -1,0 +1,149 @@
+#include "petsc/pc_adapter.h"
+
+#include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
+
+namespace gridsweep {
+namespace {
+
+void discard_method(PC pc)
+{
+  PCState &state = state_of(pc);
+  state.method.reset();
+  state.breakdown.clear();
+  GS_CALL(PCSetFailedReason(pc, PC_NOERROR));
+}
+
+PetscErrorCode set_up(PC pc)
+{
+  return guard([&] {
+    PCState &state = state_of(pc);
+    invalidate(pc); // so that an error leaves the PC ready for another attempt
+    try {
+      state.method = state.build(pc, pc->pmat);
+    } catch (const Breakdown &breakdown) {
+      state.breakdown = breakdown.what();
+      GS_CALL(PCSetFailedReason(pc, breakdown.reason));
+      GS_REQUIRE(!pc->erroriffailure, comm_of(pc),
+                 breakdown.reason == PC_FACTOR_NUMERIC_ZEROPIVOT ? PETSC_ERR_MAT_LU_ZRPVT : PETSC_ERR_NOT_CONVERGED,
+                 "-pc_type %s broke down: %s", as_object(pc)->type_name, breakdown.what());
+      GS_CALL(PetscInfo(pc, "Breakdown: %s\n", breakdown.what()));
+    }
+  });
+}
+
+template <bool Transposed>
+PetscErrorCode apply(PC pc, Vec x, Vec y)
+{
+  return guard([&] {
+    if (const auto &method = state_of(pc).method)
+      method->apply(ReadArray(x).data(), WriteArray(y).data(), Transposed);
+    else
+      GS_CALL(flag_with_infinity(y));
+  });
+}
+
+bool assumes_symmetry(KSP ksp)
+{
+  PetscBool match = PETSC_FALSE;
+  GS_CALL(PetscObjectTypeCompareAny(as_object(ksp), &match, KSPCG, KSPGROPPCG, KSPPIPECG, KSPPIPECGRR, KSPPIPELCG,
+                                    KSPPIPEPRCG, KSPPIPECG2, KSPFCG, KSPPIPEFCG, KSPCR, KSPPIPECR, KSPMINRES, KSPSYMMLQ,
+                                    ""));
+  return match == PETSC_TRUE;
+}
+
+PetscErrorCode pre_solve(PC pc, KSP ksp, Vec rhs, Vec guess)
+{
+  return guard([&] {
+    PCState &state = state_of(pc);
+    // KSPSetUp() sees neither a changed parameter nor values changed in place, and repeats the last verdict.
+    GS_CALL(PCSetUp(pc));
+    ksp->reason = state.method ? KSP_CONVERGED_ITERATING : KSP_DIVERGED_PC_FAILED;
+    if (!state.method || !state.method->needs_consistent_guess() || !assumes_symmetry(ksp)) return;
+    PetscBool nonzero = PETSC_FALSE;
+    GS_CALL(KSPGetInitialGuessNonzero(ksp, &nonzero));
+    if (!nonzero) {
+      GS_CALL(VecSet(guess, 0));
+      GS_CALL(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
+      state.replaced_zero_guess = true;
+    }
+    state.method->make_guess_consistent(ReadArray(rhs).data(), UpdateArray(guess).data());
+  });
+}
+
+PetscErrorCode post_solve(PC pc, KSP ksp, Vec /*rhs*/, Vec /*solution*/)
+{
+  return guard([&] {
+    if (!state_of(pc).method) ksp->reason = KSP_DIVERGED_PC_FAILED; // a method that takes no norms has not noticed
+    if (std::exchange(state_of(pc).replaced_zero_guess, false)) GS_CALL(KSPSetInitialGuessNonzero(ksp, PETSC_FALSE));
+  });
+}
+
+PetscErrorCode view(PC pc, PetscViewer viewer)
+{
+  return guard([&] {
+    if (!has_type(viewer, PETSCVIEWERASCII)) return;
+    const PCState &state = state_of(pc);
+    Description lines;
+    if (state.method) lines = state.method->describe();
+    if (!state.breakdown.empty()) lines.push_back("broke down: " + state.breakdown);
+    GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", state.title()));
+    for (const std::string &line : lines) GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
+  });
+}
+
+PetscErrorCode set_from_options(PC pc, OptionItems PetscOptionsObject)
+{
+  PetscFunctionBegin;
+  PetscOptionsHeadBegin(PetscOptionsObject, state_of(pc).title());
+  Options options(PetscOptionsObject, comm_of(pc));
+  PetscCall(guard([&] { state_of(pc).read_options(pc, options); }));
+  PetscOptionsHeadEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode reset(PC pc)
+{
+  return guard([&] { discard_method(pc); });
+}
+
+PetscErrorCode destroy(PC pc)
+{
+  return guard([&] {
+    discard_method(pc);
+    delete static_cast<PCState *>(std::exchange(pc->data, nullptr));
+  });
+}
+
+} // namespace
+
+void attach_state(PC pc, std::unique_ptr<PCState> state)
+{
+  pc->data = state.release();
+  pc->ops->setup = set_up;
+  pc->ops->apply = apply<false>;
+  pc->ops->applytranspose = apply<true>;
+  pc->ops->presolve = pre_solve;
+  pc->ops->postsolve = post_solve;
+  pc->ops->view = view;
+  pc->ops->setfromoptions = set_from_options;
+  pc->ops->reset = reset;
+  pc->ops->destroy = destroy;
+}
+
+PCState &state_of(PC pc) { return *static_cast<PCState *>(pc->data); }
+
+void invalidate(PC pc)
+{
+  discard_method(pc);
+  pc->setupcalled = PETSC_FALSE;
+}
+
+bool is_pc_of_type(PC pc, const char *type)
+{
+  GS_REQUIRE(pc && as_object(pc)->classid == PC_CLASSID, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
+             "The first argument must be a PC");
+  return has_type(pc, type);
+}
+
+} // namespace gridsweep

@@ -1,0 +1,98 @@
+// Gives a method class the whole contract of a PETSc PC.
+#pragma once
+
+#include "petsc/handle.h"
+#include "petsc/options.h"
+#include "petsc/preconditioner.h"
+
+#include <memory>
+
+namespace gridsweep {
+
+/// The `data` of a PC of one of our types.
+class PCState {
+public:
+  PCState() = default;
+  PCState(const PCState &) = delete;
+  PCState &operator=(const PCState &) = delete;
+  virtual ~PCState() = default;
+
+  virtual const char *title() const = 0;
+  virtual void read_options(PC pc, Options &options) = 0;
+  virtual std::unique_ptr<Preconditioner> build(PC pc, Mat matrix) const = 0;
+
+  std::unique_ptr<Preconditioner> method; // null before the set-up and after a breakdown
+  std::string breakdown;
+  bool replaced_zero_guess = false;
+};
+
+void attach_state(PC pc, std::unique_ptr<PCState> state);
+PCState &state_of(PC pc);
+/// Makes the next use of the PC set it up again.
+void invalidate(PC pc);
+/// Raises an error unless `pc` is a PC.
+bool is_pc_of_type(PC pc, const char *type);
+
+template <class Method>
+class PCAdapter final : public PCState {
+public:
+  using Parameters = typename Method::Parameters;
+
+  static void register_type() { GS_CALL(PCRegister(Method::type, create)); }
+
+  /// The body of a setter: calls edit(parameters), unless the PC has another type.
+  template <class Edit>
+  static PetscErrorCode set(PC pc, Edit edit)
+  {
+    return guard([&] {
+      if (is_pc_of_type(pc, Method::type)) of(pc).update(pc, edit);
+    });
+  }
+
+  /// The body of a getter: calls inspect(parameters), unless the PC has another type. Once the PC is set up these are
+  /// the method's `chosen()` parameters.
+  template <class Inspect>
+  static PetscErrorCode get(PC pc, Inspect inspect)
+  {
+    return guard([&] {
+      if (!is_pc_of_type(pc, Method::type)) return;
+      const PCAdapter &self = of(pc);
+      inspect(self.method ? static_cast<const Method &>(*self.method).chosen() : self.parameters_);
+    });
+  }
+
+private:
+  static PCAdapter &of(PC pc) { return static_cast<PCAdapter &>(state_of(pc)); }
+
+  static PetscErrorCode create(PC pc)
+  {
+    return guard([&] { attach_state(pc, std::make_unique<PCAdapter>()); });
+  }
+
+  template <class Edit>
+  void update(PC pc, Edit edit)
+  {
+    Parameters edited = parameters_;
+    edit(edited);
+    edited.validate(comm_of(pc));
+    if (edited.tie() == parameters_.tie()) return;
+    parameters_ = edited;
+    invalidate(pc);
+  }
+
+  const char *title() const override { return Method::title; }
+
+  void read_options(PC pc, Options &options) override
+  {
+    update(pc, [&](Parameters &parameters) { parameters.read(options); });
+  }
+
+  std::unique_ptr<Preconditioner> build(PC pc, Mat matrix) const override
+  {
+    return std::make_unique<Method>(pc, matrix, parameters_);
+  }
+
+  Parameters parameters_;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,35 @@
+// What a method implements to become a PC type. See docs/architecture.md.
+#pragma once
+
+#include "petsc/error.h"
+
+#include <string>
+#include <vector>
+
+namespace gridsweep {
+
+/// Lines for -ksp_view.
+using Description = std::vector<std::string>;
+
+/// A preconditioner that has been set up. Besides these functions, a method `M` provides
+///   static constexpr const char *type, *title;
+///   struct Parameters { void read(Options &); void validate(MPI_Comm) const; auto tie() const; };
+///   M(PC, Mat, const Parameters &);   the set-up, which may throw Breakdown
+class Preconditioner {
+public:
+  Preconditioner() = default;
+  Preconditioner(const Preconditioner &) = delete;
+  Preconditioner &operator=(const Preconditioner &) = delete;
+  virtual ~Preconditioner() = default;
+
+  /// Overwrites all of y, whose old values must not matter.
+  virtual void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const = 0;
+  virtual Description describe() const = 0;
+
+  /// True on all ranks if other rows refer to Dirichlet rows that were left in the matrix. Such a system is symmetric
+  /// only for guesses that satisfy those rows, so CG and its relatives start from one.
+  virtual bool needs_consistent_guess() const { return false; }
+  virtual void make_guess_consistent(const PetscScalar * /*rhs*/, PetscScalar * /*guess*/) const {}
+};
+
+} // namespace gridsweep
