@@ -1,0 +1,2 @@
+add_executable(measure measure.cpp)
+target_link_libraries(measure PRIVATE gridsweep_problems gridsweep gridsweep_warnings)

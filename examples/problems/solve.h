@@ -1,0 +1,20 @@
+#pragma once
+
+#include "system.h"
+
+namespace problems {
+
+/// Sets the defaults of a KSP, which the options then override.
+using Configure = std::function<PetscErrorCode(KSP)>;
+
+/// Solves from a zero guess, and prints the method, the iterations, the true residual and the error if it is known.
+/// -time adds the time. Raises an error if the solver fails, or if the residual exceeds -check_residual.
+PetscErrorCode solve_and_report(const System &system, const Configure &configure);
+
+/// CG with the given preconditioner, stopping at 1e-6 in the given norm.
+PetscErrorCode configure_cg(KSP ksp, PCType type, KSPNormType norm = KSP_NORM_UNPRECONDITIONED);
+
+/// The whole of main(): starts PETSc and gridsweep, runs the example and shuts down.
+int run_example(int argc, char **argv, const char *help, PetscErrorCode (*example)());
+
+} // namespace problems
