@@ -1,0 +1,80 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+
+# Open MPI needs leave to run as root and to start more ranks than there are cores.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_hwloc_base_binding_policy=none)
+
+set(GRIDSWEEP_TEST_TIMEOUT 600 CACHE STRING "Seconds after which a test counts as hung")
+
+function(gridsweep_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  # Runs that start together race to create Open MPI's scratch folder, unless each has its own.
+  set(scratch ${CMAKE_CURRENT_BINARY_DIR}/scratch/${name})
+  file(MAKE_DIRECTORY ${scratch})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${scratch}" TIMEOUT ${GRIDSWEEP_TEST_TIMEOUT})
+endfunction()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC gridsweep_problems gridsweep gridsweep_highway Boost::unit_test_framework
+                      gridsweep_warnings)
+
+# Each file is a program. Its lines "BOOST_..._TEST_SUITE(name) // ranks: 1 4" say what to run.
+file(GLOB suite_sources CONFIGURE_DEPENDS *.cpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${suite_sources})
+foreach(source ${suite_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(test_${name} ${source})
+  target_link_libraries(test_${name} PRIVATE test_support)
+  file(STRINGS ${source} suites REGEX "_TEST_SUITE\\(")
+  foreach(line ${suites})
+    if(NOT line MATCHES "_TEST_SUITE\\(([a-z0-9_]+).*// ranks: ([0-9 ]+)$")
+      message(FATAL_ERROR "${source}: ${line} does not say on how many ranks to run")
+    endif()
+    set(suite ${CMAKE_MATCH_1})
+    separate_arguments(rank_counts UNIX_COMMAND ${CMAKE_MATCH_2})
+    foreach(ranks ${rank_counts})
+      gridsweep_test(${suite}_${ranks} ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:test_${name}> --run_test=${suite})
+    endforeach()
+  endforeach()
+endforeach()
+
+add_executable(slepc_application slepc_application.c)
+target_link_libraries(slepc_application PRIVATE gridsweep PkgConfig::SLEPC m gridsweep_warnings)
+gridsweep_test(slepc_started_first slepc_application)
+gridsweep_test(slepc_started_late slepc_application late)
+
+# PETSc's harness and tutorials lie in its source tree, or among the examples of an installed copy.
+set(petsc_sources ${PETSC_DIR} ${PETSC_PREFIX}/share/petsc/examples)
+find_path(PETSC_HARNESS_DIR gmakegentest.py PATHS ${petsc_sources} PATH_SUFFIXES config NO_DEFAULT_PATH REQUIRED)
+find_path(PETSC_TUTORIAL_DIR ksp/ksp/tutorials/ex29.c PATHS ${petsc_sources} PATH_SUFFIXES src NO_DEFAULT_PATH REQUIRED)
+
+set(harness_arguments ${PETSC_PREFIX} ${PETSC_HARNESS_DIR} ${PROJECT_SOURCE_DIR}/examples ${PROJECT_BINARY_DIR}/examples)
+foreach(script harness harness_can_fail)
+  gridsweep_test(${script} ${CMAKE_CURRENT_SOURCE_DIR}/${script}.sh ${harness_arguments} ${CMAKE_CURRENT_BINARY_DIR}/${script})
+endforeach()
+add_custom_target(record_examples
+  ${CMAKE_COMMAND} -E env ${mpi_environment}
+  ${CMAKE_CURRENT_SOURCE_DIR}/harness.sh ${harness_arguments} ${CMAKE_CURRENT_BINARY_DIR}/harness --record)
+
+# Compiles a tutorial untouched and without gridsweep, then loads gridsweep into it.
+function(gridsweep_tutorial name source)
+  add_executable(${name} ${PETSC_TUTORIAL_DIR}/${source})
+  target_link_libraries(${name} PRIVATE gridsweep_petsc m)
+  foreach(type sadi linejacobi)
+    foreach(ranks 1 4)
+      gridsweep_test(${name}_${type}_${ranks} ${CMAKE_CURRENT_SOURCE_DIR}/tutorial.sh ${type} ${MPIEXEC_EXECUTABLE}
+                     -n ${ranks} $<TARGET_FILE:${name}> -dll_append $<TARGET_FILE:gridsweep> -pc_type ${type} ${ARGN})
+    endforeach()
+  endforeach()
+endfunction()
+
+gridsweep_tutorial(ksp_ex29 ksp/ksp/tutorials/ex29.c -da_refine 4 -rho 10)
+gridsweep_tutorial(ksp_ex45 ksp/ksp/tutorials/ex45.c -da_refine 1 -ksp_type cg)
+gridsweep_tutorial(ksp_ex46 ksp/ksp/tutorials/ex46.c -da_refine 2)
+gridsweep_tutorial(snes_ex5 snes/tutorials/ex5.c -da_refine 3 -snes_error_if_not_converged)
+gridsweep_tutorial(ts_ex13 ts/tutorials/ex13.c -da_refine 2 -ts_max_steps 3)
+gridsweep_test(ksp_ex45_sadi_16 ${CMAKE_CURRENT_SOURCE_DIR}/tutorial.sh sadi ${MPIEXEC_EXECUTABLE} -n 16
+               $<TARGET_FILE:ksp_ex45> -dll_append $<TARGET_FILE:gridsweep> -pc_type sadi -da_refine 1)

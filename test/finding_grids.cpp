@@ -1,0 +1,84 @@
+// Where the types that need grid lines find them, and what they say when there are none.
+#include "support/solver.h"
+
+#include <boost/test/unit_test.hpp>
+
+using namespace testing;
+
+namespace {
+
+const std::array<std::string, 2> line_types{"-pc_type sadi", "-pc_type linejacobi"};
+
+void check_refused(const System &system, const std::string &cause, const std::string &remedy)
+{
+  for (const std::string &type : line_types) {
+    const std::string message = error_of([&] { Solver(system, type).solve(); });
+    BOOST_TEST((contains(message, cause) && contains(message, remedy)), message);
+  }
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(finding_grids) // ranks: 1 3
+
+BOOST_AUTO_TEST_CASE(a_sequential_matrix_shows_its_grid)
+{
+  for (const Lattice &lattice : {Lattice{1, {30, 1, 1}}, Lattice{2, {7, 6, 1}}, Lattice{2, {6, 8, 1}, {true, true}},
+                                 Lattice{3, {4, 5, 6}}, Lattice{3, {5, 4, 4}, {false, true, false}}})
+    for (const bool box : {false, true}) {
+      Recipe recipe;
+      recipe.box = box;
+      const Model model(lattice, recipe);
+      System with_dm, plain;
+      distribute(lattice, model.matrix, with_dm);
+      create_plain(PETSC_COMM_SELF, model.matrix, plain);
+      const std::string options = "-pc_type sadi -pc_sadi_omega 0.4";
+      const Vector x = random_vector(lattice.count(), 1), expected = Solver(with_dm, options).apply(x);
+      BOOST_TEST(relative_error(Solver(plain, options).apply(x), expected) < 1e-12, lattice << (box ? " box" : ""));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_matrix_without_a_grid_is_refused)
+{
+  Dense matrix(41, 4);
+  for (std::size_t i = 1; i < matrix.size(); ++i) matrix[i][i * i % 41 / 2] -= 1;
+  System system;
+  create_plain(PETSC_COMM_WORLD, matrix, system);
+  check_refused(system, "no DMDA", "gamg");
+}
+
+BOOST_AUTO_TEST_CASE(a_wide_stencil_is_refused_although_one_rank_alone_sees_it)
+{
+  Model model({2, {9, 8, 1}}, {});
+  model.matrix[71][69] = -0.1;
+  System system;
+  distribute(model.lattice, model.matrix, system);
+  check_refused(system, "(8, 7) is coupled to (6, 7)", "width 1");
+}
+
+BOOST_AUTO_TEST_CASE(several_unknowns_per_node_are_refused_and_the_remedy_works)
+{
+  System system;
+  check(DMDACreate2d(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_STAR, 12, 12, PETSC_DECIDE,
+                     PETSC_DECIDE, 2, 1, nullptr, nullptr, &system.dm));
+  check(DMSetUp(system.dm));
+  check(DMCreateMatrix(system.dm, &system.matrix));
+  check(DMCreateGlobalVector(system.dm, &system.rhs));
+  check(MatShift(system.matrix, 2));
+  check(VecSet(system.rhs, 1));
+  check_refused(system, "2 unknowns per node", "fieldsplit");
+
+  const Solver solver(system, "-pc_type fieldsplit -fieldsplit_pc_type sadi");
+  check(PCSetDM(solver.pc(), system.dm));
+  BOOST_TEST(solver.solve().residual < 1e-12);
+}
+
+BOOST_AUTO_TEST_CASE(a_shell_matrix_is_refused)
+{
+  System system;
+  check(MatCreateShell(PETSC_COMM_WORLD, 4, 4, PETSC_DETERMINE, PETSC_DETERMINE, nullptr, &system.matrix));
+  check(MatCreateVecs(system.matrix, &system.rhs, nullptr));
+  check_refused(system, "type shell", "assembled matrix");
+}
+
+BOOST_AUTO_TEST_SUITE_END()
