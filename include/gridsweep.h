@@ -10,8 +10,11 @@
 */
 #pragma once
 
+#include <gridsweep/dric.h>
 #include <gridsweep/linejacobi.h>
+#include <gridsweep/mcilu.h>
 #include <gridsweep/sadi.h>
+#include <gridsweep/waveilu.h>
 
 /*@
   GridsweepInitializePackage - Registers the types of gridsweep with PETSc

@@ -1,6 +1,9 @@
 // Adds the methods to PETSc's registries.
+#include "pc/dric/dric.h"
 #include "pc/linejacobi.h"
+#include "pc/mcilu/mcilu.h"
 #include "pc/sadi/sadi.h"
+#include "pc/waveilu/waveilu.h"
 #include "petsc/log.h"
 #include "petsc/pc_adapter.h"
 
@@ -23,6 +26,9 @@ void initialize_package()
   register_events();
   PCAdapter<Sadi>::register_type();
   PCAdapter<LineJacobi>::register_type();
+  PCAdapter<Dric>::register_type();
+  PCAdapter<WaveIlu>::register_type();
+  PCAdapter<McIlu>::register_type();
   GS_CALL(PetscRegisterFinalize(finalize_package));
   initialized = true;
 }

@@ -44,6 +44,14 @@ Field FixedRows::mask(const Stencil &stencil) const
   return fixed;
 }
 
+std::vector<std::pair<Index, Real>> FixedRows::diagonal_entries() const
+{
+  std::vector<std::pair<Index, Real>> entries;
+  entries.reserve(rows_.size());
+  for (const Row &row : rows_) entries.emplace_back(number_of(row.point, extent_), row.diagonal);
+  return entries;
+}
+
 void FixedRows::solve(const Real *x, Real *y) const
 {
   for (const Row &row : rows_) {

@@ -16,6 +16,8 @@ public:
   /// 1 at the fixed points and their ghosts, 0 elsewhere.
   Field mask(const Stencil &stencil) const;
 
+  /// The numbers of the rows, with their entries.
+  std::vector<std::pair<Index, Real>> diagonal_entries() const;
   /// y_F = x_F / D_F
   void solve(const Real *x, Real *y) const;
 

@@ -11,7 +11,8 @@ namespace {
 /// Sorts one rank's entries into fields.
 class StencilReader {
 public:
-  StencilReader(Grid grid, Mat matrix, const LocalRows &rows) : grid_(std::move(grid)), layout_(grid_), rows_(rows)
+  StencilReader(Grid grid, Mat matrix, const LocalRows &rows, StoredZeros zeros)
+      : grid_(std::move(grid)), layout_(grid_), rows_(rows), zeros_(zeros)
   {
     GS_CALL(MatGetOwnershipRanges(matrix, &ownership_));
     const Triple &extent = grid_.box.extent;
@@ -99,12 +100,13 @@ private:
 
   Real *store(const Triple &point, const Triple &column, Real value)
   {
-    if (value == 0) return nullptr;
+    if (value == 0 && zeros_ == StoredZeros::Ignore) return nullptr;
     if (!std::isfinite(value) && !not_finite_) not_finite_ = "NaN or Inf in the row of grid point " + grid_.name(point);
     const Triple global = grid_.box.start + point;
     const auto offset = offset_between(global, column, grid_.size);
     if (!offset) {
-      if (!too_far_) too_far_ = "point " + grid_.name(point) + " is coupled to " + grid_.name(column - grid_.box.start);
+      if (!too_far_ && value != 0)
+        too_far_ = "point " + grid_.name(point) + " is coupled to " + grid_.name(column - grid_.box.start);
       return nullptr;
     }
     for (int axis = 0; axis < 3; ++axis)
@@ -115,6 +117,7 @@ private:
   Grid grid_;
   Layout layout_;
   const LocalRows &rows_;
+  StoredZeros zeros_;
   const PetscInt *ownership_ = nullptr;
   Stencil::Fields fields_;
   std::vector<Destination> previous_;
@@ -123,14 +126,14 @@ private:
 
 } // namespace
 
-std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix)
+std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, StoredZeros zeros)
 {
   const ScopedEvent event(Event::ReadStencil);
   require_square(matrix);
   const LocalRows rows(matrix);
   auto found = find_grid(dm, matrix, rows);
   if (auto *failure = std::get_if<NotAStencil>(&found)) return std::move(*failure);
-  return StencilReader(std::get<Grid>(std::move(found)), matrix, rows).finish();
+  return StencilReader(std::get<Grid>(std::move(found)), matrix, rows, zeros).finish();
 }
 
 Stencil require_stencil(PC pc, Mat matrix)

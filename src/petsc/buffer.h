@@ -40,4 +40,33 @@ private:
   Allocation memory_;
 };
 
+/// A Buffer that is filled from the front. Capacity that is never touched costs no memory, so reserve generously.
+template <class T>
+class GrowingBuffer {
+public:
+  explicit GrowingBuffer(std::ptrdiff_t capacity = 0) : entries_(capacity), capacity_(capacity) {}
+
+  std::ptrdiff_t size() const { return size_; }
+  T *data() const { return entries_.data(); }
+  T &operator[](std::ptrdiff_t index) const { return entries_[index]; }
+
+  /// Returns the new entries, uninitialised. Earlier pointers may no longer be valid.
+  T *extend(std::ptrdiff_t count)
+  {
+    if (size_ + count > capacity_) {
+      Buffer<T> larger(capacity_ = 2 * (size_ + count));
+      std::copy_n(data(), size_, larger.data());
+      entries_ = std::move(larger);
+    }
+    size_ += count;
+    return data() + size_ - count;
+  }
+
+  void push_back(const T &value) { *extend(1) = value; }
+
+private:
+  Buffer<T> entries_;
+  std::ptrdiff_t size_ = 0, capacity_;
+};
+
 } // namespace gridsweep

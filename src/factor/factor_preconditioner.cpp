@@ -1,0 +1,74 @@
+#include "factor/factor_preconditioner.h"
+
+#include "kernels/target.h"
+
+namespace gridsweep {
+namespace {
+
+// In the order of GridsweepPrecision.
+constexpr std::array<const char *, 3> precision_names{"auto", "single", "double"};
+
+} // namespace
+
+void FactorPreconditioner::read_precision(Options &options, const char *name, const char *manual,
+                                          GridsweepPrecision &precision)
+{
+  options.read_choice(name, "How the factors are stored; auto takes single for large systems", manual, precision_names,
+                      precision);
+}
+
+void FactorPreconditioner::validate_precision(MPI_Comm comm, const char *name, GridsweepPrecision precision)
+{
+  GS_REQUIRE(static_cast<std::size_t>(precision) < precision_names.size(), comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "%s must be auto, single or double", name);
+}
+
+void FactorPreconditioner::require_fraction(MPI_Comm comm, const char *name, std::optional<PetscReal> value)
+{
+  GS_REQUIRE(!value || (*value >= 0 && *value <= 1), comm, PETSC_ERR_ARG_OUTOFRANGE, "%s must be from 0 to 1, not %g",
+             name, double{*value});
+}
+
+void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
+                                  const std::function<void(const Stencil &)> &on_stencil,
+                                  const std::function<void(const LocalBlock &)> &on_block)
+{
+  comm_ = comm_of(pc);
+  DM dm = nullptr;
+  GS_CALL(PCGetDM(pc, &dm));
+  auto found = read_stencil(dm, matrix, zeros);
+  if (auto *stencil = std::get_if<Stencil>(&found)) {
+    const FixedRows fixed(*stencil);
+    fixed_rows_ = fixed.diagonal_entries();
+    refers_to_fixed_rows_ = fixed.referenced();
+    stencil->share();
+    path_ = {stencil->grid().describe(), format("stencil path, SIMD target %s", simd_target())};
+    on_stencil(*stencil);
+    return;
+  }
+  const LocalBlock block(matrix);
+  fixed_rows_ = block.fixed_rows();
+  refers_to_fixed_rows_ = any_rank(comm_, !fixed_rows_.empty());
+  path_ = {format("general path, SIMD target %s: the matrix is no stencil, as %s", simd_target(),
+                  std::get<NotAStencil>(found).reason.c_str())};
+  if (size_of(comm_) > 1) path_.emplace_back("rank-local factorization: couplings between ranks are ignored");
+  on_block(block);
+}
+
+void FactorPreconditioner::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
+{
+  factors_->solve(x, y, transposed);
+}
+
+void FactorPreconditioner::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const
+{
+  for (const auto &[row, diagonal] : fixed_rows_) guess[row] = rhs[row] / diagonal;
+}
+
+Description FactorPreconditioner::with_details(Description lines) const
+{
+  for (const Description &more : {factors_->describe(), path_}) lines.insert(lines.end(), more.begin(), more.end());
+  return lines;
+}
+
+} // namespace gridsweep

@@ -1,0 +1,16 @@
+// ILU(k) in natural order. `relax` is the part of the dropped fill that goes to the diagonal.
+#pragma once
+
+#include "factor/local_block.h"
+#include "factor/row_factors.h"
+#include "grid/stencil.h"
+
+namespace gridsweep {
+
+/// Collective. One factorization over all ranks, which visit their points in the given runs.
+RowFactors factorize_levels(const Stencil &stencil, std::vector<Run> runs, Index levels, Real relax);
+
+/// Collective. Each rank factorizes its own block.
+RowFactors factorize_levels(const LocalBlock &block, Index levels, Real relax);
+
+} // namespace gridsweep

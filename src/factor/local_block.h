@@ -1,0 +1,46 @@
+#pragma once
+
+#include "factor/cells.h"
+#include "petsc/local_rows.h"
+
+namespace gridsweep {
+
+/// What the general path factorizes: the entries of any assembled matrix in this rank's rows and columns.
+class LocalBlock {
+public:
+  /// Collective. Throws a Breakdown for an entry that is not finite, or a zero on the diagonal of a row that has
+  /// others.
+  explicit LocalBlock(Mat matrix);
+
+  MPI_Comm comm() const { return comm_; }
+  Index size() const { return rows_.count(); }
+  Index entry_count() const { return rows_.own().starts[size()]; }
+  /// The rows as a line of points on this rank alone.
+  const Cells &cells() const { return cells_; }
+  Cell cell(Index row) const { return cells_.of_local({row, 0, 0}); }
+  std::string name(const Triple &point) const { return format("row %td", first_row_ + point[0]); }
+
+  Real diagonal(Index row) const { return diagonal_[row]; }
+  Real entry(Index row, Index column) const;
+  /// Calls visit(column, value) off the diagonal.
+  template <class Visit>
+  void for_each_coupling(Index row, Visit visit) const
+  {
+    const CompressedRows &own = rows_.own();
+    for (Index e = own.starts[row]; e < own.starts[row + 1]; ++e)
+      if (own.columns[e] != row) visit(Index{own.columns[e]}, own.values[e]);
+  }
+
+  /// The rows that have a diagonal only, with that entry.
+  const std::vector<std::pair<Index, Real>> &fixed_rows() const { return fixed_rows_; }
+
+private:
+  MPI_Comm comm_;
+  LocalRows rows_;
+  Cells cells_;
+  Index first_row_ = 0;
+  Buffer<Real> diagonal_;
+  std::vector<std::pair<Index, Real>> fixed_rows_;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,81 @@
+// How pivots are modified, and how bad ones are mended.
+#pragma once
+
+#include "grid/grid.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+namespace gridsweep {
+
+/// Which part of the dropped fill goes to the diagonal, in a factorization that changes only the diagonal.
+struct Relaxation {
+  Real natural = 0; // for the fill between two unknowns that follow the pivot in natural order too
+  Real other = 0;
+  std::optional<Real> dric_alpha{}; // if given, Notay's rule chooses one weight for each pivot instead
+  bool factorize = true;            // if not, the pivots are the diagonal: symmetric Gauss-Seidel
+};
+
+/// A finished pivot k. It lowers the pivot of a later neighbour i by A(i, k) * reduction(A(k, i), side of i).
+class Elimination {
+public:
+  Elimination() = default;
+
+  /// The sums are those of row k over its later neighbours that follow it in natural order, and that precede it.
+  Elimination(const Relaxation &relaxation, Real pivot, Real sum_after, Real sum_before)
+      : inverse_(relaxation.factorize ? 1 / pivot : 0), natural_(relaxation.natural), other_(relaxation.other),
+        sum_after_(sum_after), sum_before_(sum_before)
+  {
+    if (!relaxation.dric_alpha) return;
+    // Written so that only one division waits for the pivot. Couplings of the wrong sign get no modification.
+    const Real weight = pivot * (-2 * (1 - *relaxation.dric_alpha) / (sum_after + sum_before)) - 1;
+    natural_ = other_ = weight >= -1 ? std::min<Real>(weight, 1) : 0;
+  }
+
+  Real reduction(Real coupling, bool after) const
+  {
+    const Real fill = after ? natural_ * (sum_after_ - coupling) + other_ * sum_before_
+                            : other_ * (sum_after_ + sum_before_ - coupling);
+    return (coupling + fill) * inverse_;
+  }
+
+private:
+  Real inverse_, natural_, other_, sum_after_, sum_before_;
+};
+
+/// What the pivots of a factorization were like, over all ranks.
+struct PivotReport {
+  Real smallest, largest; // magnitudes
+  Index replaced;
+  std::string first_replaced;
+};
+
+/// Watches the pivots. One that is zero or has the wrong sign is replaced by its diagonal entry.
+class PivotGuard {
+public:
+  /// point() says where it is.
+  template <class Locate>
+  Real accept(Real pivot, Real diagonal, Locate point)
+  {
+    const Real signed_pivot = diagonal > 0 ? pivot : -pivot;
+    if (!(signed_pivot > PETSC_SQRT_MACHINE_EPSILON * std::abs(diagonal) && signed_pivot < PETSC_MAX_REAL)) {
+      if (!std::isfinite(pivot) && !overflow_) overflow_ = point();
+      if (replaced_++ == 0) first_replaced_ = point();
+      pivot = diagonal;
+    }
+    smallest_ = std::min(smallest_, std::abs(pivot));
+    largest_ = std::max(largest_, std::abs(pivot));
+    return pivot;
+  }
+
+  /// Collective. Throws a Breakdown if a pivot was not finite. `name` describes a point.
+  PivotReport report(MPI_Comm comm, const std::function<std::string(const Triple &)> &name) const;
+
+private:
+  Real smallest_ = PETSC_MAX_REAL, largest_ = 0;
+  Index replaced_ = 0;
+  std::optional<Triple> first_replaced_, overflow_;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,56 @@
+#include "factor/triangular_factors.h"
+
+#include "kernels/algebra.h"
+#include "petsc/log.h"
+
+namespace gridsweep {
+namespace {
+
+/// Smaller factors stay in the cache anyway.
+constexpr Real least_unknowns_for_single = 1e5;
+
+} // namespace
+
+bool TriangularFactors::suits_single(MPI_Comm comm, GridsweepPrecision precision) const
+{
+  if (precision != GRIDSWEEP_PRECISION_AUTO) return precision == GRIDSWEEP_PRECISION_SINGLE;
+  return global_sum(comm, static_cast<Real>(volume(layout_.extent))) >= least_unknowns_for_single;
+}
+
+void TriangularFactors::solve(const Real *x, Real *y, bool transposed) const
+{
+  Real *work = work_.data() + SweepRun::block;
+  const auto run = [&](const auto &programs) {
+    log_flops(2.0 * static_cast<double>(programs.forward.coefficient_count() + programs.backward.coefficient_count()));
+    if (!transposed) {
+      programs.forward.run(work, const_cast<Real *>(x)); // only read
+      programs.backward.run(work, y);
+      return;
+    }
+    // The ghosts collect sums here, and the plain sweeps count on zeros outside the grid.
+    const View owned{work + layout_.origin, layout_.stride};
+    std::fill_n(work, layout_.size, 0);
+    copy(layout_.extent, dense_view(x, layout_.extent), owned);
+    programs.backward.run_transposed(work);
+    programs.forward.run_transposed(work);
+    copy(layout_.extent, owned, dense_view(y, layout_.extent));
+    std::fill_n(work, layout_.size, 0);
+  };
+  std::visit(run, programs_);
+}
+
+GridsweepPrecision TriangularFactors::precision() const
+{
+  return programs_.index() == 0 ? GRIDSWEEP_PRECISION_SINGLE : GRIDSWEEP_PRECISION_DOUBLE;
+}
+
+Description TriangularFactors::describe() const
+{
+  Description lines{format("factors stored in %s precision", programs_.index() == 0 ? "single" : "double")};
+  if (pivots_.replaced > 0)
+    lines.push_back(format("%td zero or wrong-signed pivots shifted to their diagonal entries, such as at %s",
+                           pivots_.replaced, pivots_.first_replaced.c_str()));
+  return lines;
+}
+
+} // namespace gridsweep

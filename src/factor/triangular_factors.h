@@ -1,0 +1,67 @@
+#pragma once
+
+#include "factor/pivots.h"
+#include "factor/sweep_program.h"
+#include "petsc/collective.h"
+#include "petsc/preconditioner.h"
+
+#include <gridsweep.h>
+
+#include <variant>
+
+namespace gridsweep {
+
+/// Applies the inverse of (I + L) P (I + U), whatever factorization and ordering produced it.
+class TriangularFactors {
+public:
+  /// Collective. `source` has cells(), terms_per_row(), pivots() and write(SweepProgram &).
+  template <class Source>
+  TriangularFactors(MPI_Comm comm, const Source &source, GridsweepPrecision precision)
+      : layout_(source.cells().layout()), pivots_(source.pivots()), programs_(write_programs(comm, source, precision)),
+        work_(layout_.size + 2 * SweepRun::block, 0)
+  {
+  }
+
+  /// Collective.
+  void solve(const Real *x, Real *y, bool transposed) const;
+
+  GridsweepPrecision precision() const;
+  Description describe() const;
+
+private:
+  template <class Coefficient>
+  struct Programs {
+    template <class Source>
+    Programs(const Source &source, Real scale)
+        : forward(source.cells(), false, 1, source.terms_per_row()),
+          backward(source.cells(), true, scale, source.terms_per_row())
+    {
+      source.write(forward);
+      source.write(backward);
+    }
+
+    SweepProgram<Coefficient> forward, backward;
+  };
+  using AnyPrograms = std::variant<Programs<float>, Programs<Real>>;
+
+  template <class Source>
+  AnyPrograms write_programs(MPI_Comm comm, const Source &source, GridsweepPrecision precision) const
+  {
+    if (suits_single(comm, precision)) {
+      // L and U have no units, and the scale takes those of the pivots.
+      Programs<float> single(source, std::exp2(-std::logb(pivots_.largest)));
+      if (!any_rank(comm, !single.forward.representable() || !single.backward.representable()))
+        return AnyPrograms(std::in_place_index<0>, std::move(single));
+    }
+    return AnyPrograms(std::in_place_index<1>, source, 1);
+  }
+
+  bool suits_single(MPI_Comm comm, GridsweepPrecision precision) const;
+
+  Layout layout_;
+  PivotReport pivots_;
+  AnyPrograms programs_;
+  Buffer<Real> work_;
+};
+
+} // namespace gridsweep

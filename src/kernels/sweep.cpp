@@ -1,0 +1,196 @@
+#include "kernels/sweep.h"
+
+#include <type_traits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/sweep.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gridsweep::HWY_NAMESPACE {
+namespace {
+
+using Vector = hn::Vec<Wide>;
+constexpr Index block = SweepRun::block;
+constexpr Index any_number = -1;
+
+template <class Coefficient>
+HWY_INLINE Vector load_coefficients(const Coefficient *from)
+{
+  const auto stored = hn::LoadU(hn::Rebind<Coefficient, Wide>(), from);
+  if constexpr (std::is_same_v<Coefficient, Real>)
+    return stored;
+  else
+    return hn::PromoteTo(Wide(), stored);
+}
+
+/// Solves v(e) = f(e) - c(e) v(e - 1) across the lanes, by doubling. Lanes run with memory if Step is 1, else against.
+template <int Step>
+class Scan {
+public:
+  HWY_INLINE explicit Scan(Real before) : carry_(hn::Set(Wide(), before)) {}
+
+  HWY_INLINE Vector operator()(Vector f, Vector c)
+  {
+    Vector factor = hn::Neg(c);
+#pragma GCC unroll 4
+    for (Index distance = 1; distance < lanes; distance *= 2) {
+      const auto source = lane() - hn::Set(Lanes(), Step * distance);
+      const auto inside = hn::And(source, hn::Set(Lanes(), lanes - 1));
+      const auto from = hn::IndicesFromVec(Wide(), inside);
+      const auto reached = hn::RebindMask(Wide(), hn::Eq(source, inside));
+      f = hn::MulAdd(factor, hn::IfThenElseZero(reached, hn::TableLookupLanes(f, from)), f);
+      factor = hn::IfThenElse(reached, factor * hn::TableLookupLanes(factor, from), factor);
+    }
+    const Vector v = hn::MulAdd(factor, carry_, f);
+    carry_ = hn::TableLookupLanes(v, hn::IndicesFromVec(Wide(), hn::Set(Lanes(), Step > 0 ? lanes - 1 : 0)));
+    return v;
+  }
+
+private:
+  using Lanes = hn::RebindToSigned<Wide>;
+  static HWY_INLINE hn::Vec<Lanes> lane() { return hn::Iota(Lanes(), 0); }
+
+  Vector carry_;
+};
+
+template <class Coefficient, bool Backward>
+struct Sweeper {
+  const SweepSection<Coefficient> &section;
+  Real *work;
+  Real *vector;
+
+  /// Unknowns [first, end), one at a time. With `far_done` only the near terms are left to apply.
+  HWY_INLINE void singly(const SweepRun &run, Index first, Index end, bool far_done) const
+  {
+    const Index terms = run.far + run.near, width = terms + Backward, next = run.blocked() ? block : 1;
+    const std::int32_t *deltas = section.deltas + run.deltas;
+    for (Index e = first; e < end; ++e) {
+      const Coefficient *coefficient = section.coefficients + run.position(e, 0, width);
+      Real *unknown = work + run.cell + e * run.step, *outside = vector + run.row + e * run.step;
+      Real value = Backward || far_done ? *unknown : *outside;
+      if (Backward && !far_done) value *= section.scale * coefficient[terms * next];
+      for (Index t = far_done ? run.far : 0; t < terms; ++t) value -= coefficient[t * next] * unknown[deltas[t]];
+      *unknown = value;
+      if (Backward) *outside = value;
+    }
+  }
+
+  // Per unknown: streams the coefficients, one user vector and the work array. Other lines come from the cache.
+  template <int Step, Index Far, bool Scanned>
+  HWY_INLINE void in_vectors(const SweepRun &run) const
+  {
+    const Wide tag;
+    const Index far = Far == any_number ? run.far : Far, count = run.count;
+    const Index terms = far + (Scanned ? 1 : run.near), width = terms + Backward;
+    const std::int32_t *deltas = section.deltas + run.deltas;
+    const Index first_delta = far > 0 ? deltas[0] : 0, second_delta = far > 1 ? deltas[1] : 0;
+    const Coefficient *stream = section.coefficients + run.coefficients;
+    const Index low = Step > 0 ? 0 : 1 - lanes; // from a vector's first unknown to its lowest address
+    Real *const unknowns = work + run.cell + low, *const outside = vector + run.row + low;
+    const Vector scale = hn::Set(tag, section.scale);
+    Scan<Step> scan(Scanned ? work[run.cell - Step] : 0);
+
+    const auto solve = [&](Index e, Vector value) HWY_ATTR {
+      const Coefficient *c = stream + e / block * block * width + (Step > 0 ? e % block : block - lanes - e % block);
+      const Real *unknown = unknowns + Step * e;
+      for (Index t = 0; t < width * block; t += 64 / sizeof(Coefficient))
+        __builtin_prefetch(c + t + 3 * prefetch_distance);
+      __builtin_prefetch(unknown + Step * prefetch_distance);
+      __builtin_prefetch(outside + Step * (e + prefetch_distance));
+      if (Backward) value = value * (scale * load_coefficients(c + terms * block));
+      for (Index t = 0; t < far; ++t) {
+        const Index delta = t == 0 ? first_delta : t == 1 ? second_delta : deltas[t];
+        value = hn::NegMulAdd(load_coefficients(c + t * block), hn::LoadU(tag, unknown + delta), value);
+      }
+      return Scanned ? scan(value, load_coefficients(c + far * block)) : value;
+    };
+    const Real *source = Backward ? unknowns : outside;
+    Index e = 0;
+    for (; e + lanes <= count; e += lanes) {
+      const Vector value = solve(e, hn::LoadU(tag, source + Step * e));
+      hn::StoreU(value, tag, unknowns + Step * e);
+      if (Backward) hn::StoreU(value, tag, outside + Step * e);
+    }
+#if !HWY_MEM_OPS_MIGHT_FAULT
+    if (e < count) {
+      const auto valid = Step > 0 ? hn::FirstN(tag, count - e) : hn::Not(hn::FirstN(tag, lanes - (count - e)));
+      const Vector value = solve(e, hn::MaskedLoad(valid, tag, source + Step * e));
+      hn::BlendedStore(value, valid, tag, unknowns + Step * e);
+      if (Backward) hn::BlendedStore(value, valid, tag, outside + Step * e);
+      e = count;
+    }
+#endif
+    if (!Scanned && run.near > 0) singly(run, 0, e, true);
+    singly(run, e, count, false);
+  }
+
+  template <int Step>
+  HWY_INLINE void contiguous(const SweepRun &run) const
+  {
+    if (run.near != 1 || section.deltas[run.deltas + run.far] != -Step)
+      in_vectors<Step, any_number, false>(run);
+    else if (run.far == 1)
+      in_vectors<Step, 1, true>(run);
+    else if (run.far == 2)
+      in_vectors<Step, 2, true>(run);
+    else
+      in_vectors<Step, any_number, true>(run);
+  }
+
+  HWY_NOINLINE void all() const
+  {
+    for (const SweepRun *run = section.begin; run != section.end; ++run) {
+      if (!run->blocked())
+        singly(*run, 0, run->count, false);
+      else if (run->step > 0)
+        contiguous<1>(*run);
+      else
+        contiguous<-1>(*run);
+    }
+  }
+};
+
+template <class Coefficient>
+void sweep_section(const SweepSection<Coefficient> &section, Real *work, Real *vector)
+{
+  if (section.backward)
+    Sweeper<Coefficient, true>{section, work, vector}.all();
+  else
+    Sweeper<Coefficient, false>{section, work, vector}.all();
+}
+
+void sweep_single(const SweepSection<float> &section, Real *work, Real *vector)
+{
+  sweep_section(section, work, vector);
+}
+void sweep_full(const SweepSection<Real> &section, Real *work, Real *vector) { sweep_section(section, work, vector); }
+
+} // namespace
+} // namespace gridsweep::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gridsweep {
+
+HWY_EXPORT(sweep_single);
+HWY_EXPORT(sweep_full);
+
+template <class Coefficient>
+void sweep(const SweepSection<Coefficient> &section, Real *work, Real *vector)
+{
+  if constexpr (std::is_same_v<Coefficient, Real>)
+    HWY_DYNAMIC_DISPATCH(sweep_full)(section, work, vector);
+  else
+    HWY_DYNAMIC_DISPATCH(sweep_single)(section, work, vector);
+}
+
+template void sweep(const SweepSection<float> &, Real *, Real *);
+  #if !defined(PETSC_USE_REAL_SINGLE)
+template void sweep(const SweepSection<Real> &, Real *, Real *);
+  #endif
+
+} // namespace gridsweep
+#endif

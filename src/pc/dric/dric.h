@@ -1,0 +1,41 @@
+#pragma once
+
+#include "factor/factor_preconditioner.h"
+
+namespace gridsweep {
+
+/// Notay's dynamically relaxed incomplete Cholesky factorization, in his domain decomposed ordering.
+class Dric final : public FactorPreconditioner {
+public:
+  static constexpr const char *type = PCDRIC;
+  static constexpr const char *title = "Dynamically relaxed incomplete Cholesky (DRIC)";
+
+  // In the order of PCDRICVariant.
+  static constexpr std::array<const char *, 4> variant_names{"dric", "ic", "mic", "ric"};
+
+  struct Parameters {
+    PCDRICVariant variant = PC_DRIC_VARIANT_DRIC;
+    std::optional<PetscReal> alpha, omega;
+    std::vector<PetscInt> subdomains; // empty for the process grid
+    GridsweepPrecision precision = GRIDSWEEP_PRECISION_AUTO;
+
+    void read(Options &options);
+    void validate(MPI_Comm comm) const;
+    auto tie() const { return std::tie(variant, alpha, omega, subdomains, precision); }
+  };
+
+  Dric(PC pc, Mat matrix, Parameters parameters);
+
+  Parameters chosen() const { return chosen_; }
+  Description describe() const override;
+
+private:
+  void factorize(const Stencil &stencil);
+  void factorize(const LocalBlock &block);
+  Grid::Cuts choose_subdomains(const Grid &grid);
+  Relaxation choose_relaxation(Real default_alpha);
+
+  Parameters chosen_;
+};
+
+} // namespace gridsweep
