@@ -1,6 +1,6 @@
 #include "problems/diffusion.h"
 #include "support/published.h"
-#include "support/solver.h"
+#include "support/refusals.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -203,12 +203,9 @@ BOOST_AUTO_TEST_CASE(parameters_follow_the_prefix_and_the_setters)
 
 BOOST_AUTO_TEST_CASE(options_out_of_range_are_refused_by_name)
 {
-  for (const std::string option :
-       {"-pc_sadi_omega 0", "-pc_sadi_omega_prime -1", "-pc_sadi_cycle 0", "-pc_sadi_cycle 65",
-        "-pc_sadi_cycle 2 -pc_sadi_omega 1", "-pc_sadi_bounds 1,2,3", "-pc_sadi_bounds 2,1,1,2"})
-    BOOST_TEST(
-        contains(error_of([&] { Solver(system, "-pc_type sadi " + option); }), option.substr(0, option.find(' '))),
-        option);
+  check_refused_by_name(system, "-pc_type sadi",
+                        {"-pc_sadi_omega 0", "-pc_sadi_omega_prime -1", "-pc_sadi_cycle 0", "-pc_sadi_cycle 65",
+                         "-pc_sadi_cycle 2 -pc_sadi_omega 1", "-pc_sadi_bounds 1,2,3", "-pc_sadi_bounds 2,1,1,2"});
 }
 
 BOOST_AUTO_TEST_SUITE_END()

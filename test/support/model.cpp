@@ -170,10 +170,11 @@ void distribute(const Lattice &lattice, const Dense &matrix, System &system, uns
   scatter(matrix * random_vector(lattice.count(), 7), system.dm, system.rhs);
 }
 
-void create_plain(MPI_Comm comm, const Dense &matrix, System &system)
+void create_plain(MPI_Comm comm, const Dense &matrix, System &system, PetscInt block_size)
 {
   const auto size = static_cast<PetscInt>(matrix.size());
   check(MatCreateAIJ(comm, PETSC_DECIDE, PETSC_DECIDE, size, size, size, nullptr, size, nullptr, &system.matrix));
+  check(MatSetBlockSize(system.matrix, block_size));
   check(MatCreateVecs(system.matrix, nullptr, &system.rhs));
   set_values(matrix, system);
   scatter(matrix * random_vector(matrix.size(), 7), nullptr, system.rhs);

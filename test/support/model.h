@@ -53,7 +53,7 @@ struct Model {
 /// Puts a dense matrix on a DMDA that is cut unevenly, in a way that depends on the seed.
 void distribute(const Lattice &lattice, const Dense &matrix, System &system, unsigned seed = 0, MatType type = MATAIJ);
 /// A matrix with no DM, in natural order.
-void create_plain(MPI_Comm comm, const Dense &matrix, System &system);
+void create_plain(MPI_Comm comm, const Dense &matrix, System &system, PetscInt block_size = 1);
 /// Replaces the values, keeping the Mat.
 void set_values(const Dense &matrix, const System &system);
 
