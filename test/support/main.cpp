@@ -7,7 +7,7 @@
 namespace testing {
 namespace {
 
-std::vector<std::string> added_pc_types;
+std::vector<std::string> added_pc_types, added_ksp_types;
 
 std::vector<std::string> names_in(PetscFunctionList registry)
 {
@@ -31,14 +31,17 @@ std::vector<std::string> added_to(PetscFunctionList registry, const std::vector<
 void load_gridsweep()
 {
   check(PCInitializePackage());
-  const std::vector<std::string> pc_types = names_in(PCList);
+  check(KSPInitializePackage());
+  const std::vector<std::string> pc_types = names_in(PCList), ksp_types = names_in(KSPList);
   check(GridsweepInitializePackage());
   added_pc_types = added_to(PCList, pc_types);
+  added_ksp_types = added_to(KSPList, ksp_types);
 }
 
 } // namespace
 
 const std::vector<std::string> &registered_pc_types() { return added_pc_types; }
+const std::vector<std::string> &registered_ksp_types() { return added_ksp_types; }
 
 } // namespace testing
 

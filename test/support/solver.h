@@ -20,6 +20,7 @@ inline bool contains(const std::string &text, const std::string &part) { return 
 
 /// The types that GridsweepInitializePackage() added to PETSc's registries.
 const std::vector<std::string> &registered_pc_types();
+const std::vector<std::string> &registered_ksp_types();
 
 /// Runs the action once for each instruction set that the processor has, giving its name.
 void for_each_simd_target(const std::function<void(const std::string &)> &action);

@@ -1,0 +1,33 @@
+// What a method implements to become a KSP type.
+#pragma once
+
+#include "petsc/preconditioner.h"
+#include "petsc/progress.h"
+
+namespace gridsweep {
+
+/// A Krylov method that has been set up for one matrix. Besides these functions, a method `M` provides
+///   static constexpr const char *type, *title;
+///   static constexpr std::array norms{KSP_NORM_...};   the default first
+///   static constexpr bool uses_pc;                     if not, PETSc's default PC gives way and any other is an error
+///   static constexpr bool solves_transposed;
+///   struct Parameters { void read(Options &); void validate(MPI_Comm) const; auto tie() const; };
+///   M(KSP, Mat, const Parameters &);                   the set-up, which may throw Breakdown
+///   Parameters chosen() const;
+class KrylovMethod {
+public:
+  KrylovMethod() = default;
+  KrylovMethod(const KrylovMethod &) = delete;
+  KrylovMethod &operator=(const KrylovMethod &) = delete;
+  virtual ~KrylovMethod() = default;
+
+  /// Iterates until `progress` has stopped. `solution` holds the guess at first, even if that is zero.
+  virtual void solve(Progress &progress, Vec rhs, Vec solution) = 0;
+  /// For a method that keeps the iterate elsewhere: brings `solution` up to date for a monitor, during solve().
+  virtual void write_solution(Vec /*solution*/) {}
+  /// Collective. Whether something other than the matrix and the parameters calls for a new set-up.
+  virtual bool outdated() const { return false; }
+  virtual Description describe() const = 0;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,195 @@
+#include "petsc/ksp_adapter.h"
+
+#include "petsc/collective.h"
+
+#include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
+
+namespace gridsweep {
+namespace {
+
+std::string prefix_of(PC pc) { return as_object(pc)->prefix ? as_object(pc)->prefix : ""; }
+
+/// KSPSetFromOptions() gives the PC a type before it reads -ksp_type, and PCMG gives one to its smoothers.
+bool is_petsc_default(PC pc)
+{
+  for (const char *option : {"-pc_type", "-pc_factor_levels", "-sub_pc_type"}) {
+    PetscBool given = PETSC_FALSE;
+    GS_CALL(PetscOptionsHasName(as_object(pc)->options, as_object(pc)->prefix, option, &given));
+    if (given) return false;
+  }
+  if (pc->setfromoptionscalled == 0) return false;
+  if (prefix_of(pc).find("mg_levels_") != std::string::npos && (has_type(pc, PCSOR) || has_type(pc, PCJACOBI)))
+    return true;
+  return size_of(comm_of(pc)) > 1 ? has_type(pc, PCBJACOBI) : has_type(pc, PCILU) || has_type(pc, PCICC);
+}
+
+/// PETSc sets up the PC even if the method never applies it.
+void drop_default_pc(KSP ksp)
+{
+  PC pc = nullptr;
+  GS_CALL(KSPGetPC(ksp, &pc));
+  if (const char *type = as_object(pc)->type_name) {
+    if (!is_petsc_default(pc)) return;
+    state_of(ksp).replaced_pc = type;
+    GS_CALL(PetscInfo(ksp, "Replacing the default preconditioner %s by none\n", type));
+  }
+  GS_CALL(PCSetType(pc, PCNONE));
+}
+
+void require_no_pc(KSP ksp)
+{
+  if (!as_object(ksp->pc)->type_name) GS_CALL(PCSetType(ksp->pc, PCNONE));
+  const std::string prefix = prefix_of(ksp->pc);
+  GS_REQUIRE(has_type(ksp->pc, PCNONE), comm_of(ksp), PETSC_ERR_SUP,
+             "-%sksp_type %s takes no preconditioner, but has one of type %s; use -%spc_type none", prefix.c_str(),
+             as_object(ksp)->type_name, as_object(ksp->pc)->type_name, prefix.c_str());
+}
+
+/// KSPSetUp() sees neither a changed parameter nor values changed in place, so every solve looks for itself.
+void update_method(KSP ksp)
+{
+  KSPState &state = state_of(ksp);
+  Mat matrix = nullptr;
+  GS_CALL(KSPGetOperators(ksp, &matrix, nullptr));
+  if (state.method && !any_rank(comm_of(ksp), state.method->outdated() || version_of(matrix) != state.matrix_version))
+    return;
+  invalidate(ksp);
+  try {
+    state.method = state.build(ksp, matrix);
+    state.matrix_version = version_of(matrix);
+  } catch (const Breakdown &breakdown) {
+    state.breakdown = breakdown;
+    GS_REQUIRE(!ksp->errorifnotconverged, comm_of(ksp), PETSC_ERR_NOT_CONVERGED, "-ksp_type %s broke down: %s",
+               as_object(ksp)->type_name, breakdown.what());
+    GS_CALL(PetscInfo(ksp, "Breakdown: %s\n", breakdown.what()));
+  }
+}
+
+PetscErrorCode set_up(KSP ksp)
+{
+  return guard([&] {
+    if (state_of(ksp).traits.uses_pc) return; // the PC is set up after this, and the method may depend on it
+    require_no_pc(ksp);
+    if (!ksp->dscale) update_method(ksp); // the scaling, too, comes later
+  });
+}
+
+/// Marks a solve as under way, until it ends in any way.
+class Solving {
+public:
+  explicit Solving(KSPState &state) : state_(state) { state_.solving = true; }
+  Solving(const Solving &) = delete;
+  Solving &operator=(const Solving &) = delete;
+  ~Solving() { state_.solving = false; }
+
+private:
+  KSPState &state_;
+};
+
+PetscErrorCode solve(KSP ksp)
+{
+  return guard([&] {
+    KSPState &state = state_of(ksp);
+    Progress progress(ksp);
+    GS_REQUIRE(state.traits.solves_transposed || !progress.transposed(), comm_of(ksp), PETSC_ERR_SUP,
+               "-ksp_type %s has no transposed solve of its own; use -ksp_use_explicittranspose",
+               as_object(ksp)->type_name);
+    if (state.traits.uses_pc) {
+      GS_CALL(PCSetUp(ksp->pc));
+      if (progress.pc_failed()) return;
+    } else {
+      require_no_pc(ksp);
+    }
+    update_method(ksp);
+    if (state.breakdown) {
+      progress.stop(state.breakdown->reason == PC_FACTOR_OTHER ? KSP_DIVERGED_NANORINF : KSP_DIVERGED_BREAKDOWN);
+      return;
+    }
+    const Solving solving(state);
+    state.method->solve(progress, ksp->vec_rhs, ksp->vec_sol);
+  });
+}
+
+PetscErrorCode build_solution(KSP ksp, Vec storage, Vec *solution)
+{
+  return guard([&] {
+    if (state_of(ksp).solving) state_of(ksp).method->write_solution(ksp->vec_sol);
+    if (storage) GS_CALL(VecCopy(ksp->vec_sol, storage));
+    assign_output(solution, storage ? storage : ksp->vec_sol);
+  });
+}
+
+PetscErrorCode view(KSP ksp, PetscViewer viewer)
+{
+  return guard([&] {
+    if (!has_type(viewer, PETSCVIEWERASCII)) return;
+    const KSPState &state = state_of(ksp);
+    Description lines;
+    if (state.method) lines = state.method->describe();
+    if (state.breakdown) lines.push_back(std::string("broke down: ") + state.breakdown->what());
+    if (!state.replaced_pc.empty()) lines.push_back("takes no preconditioner: replaced " + state.replaced_pc);
+    GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", state.traits.title));
+    for (const std::string &line : lines) GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
+  });
+}
+
+PetscErrorCode set_from_options(KSP ksp, OptionItems PetscOptionsObject)
+{
+  PetscFunctionBegin;
+  PetscOptionsHeadBegin(PetscOptionsObject, state_of(ksp).traits.title);
+  Options options(PetscOptionsObject, comm_of(ksp));
+  PetscCall(guard([&] { state_of(ksp).read_options(ksp, options); }));
+  PetscOptionsHeadEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode reset(KSP ksp)
+{
+  return guard([&] { invalidate(ksp); });
+}
+
+PetscErrorCode destroy(KSP ksp)
+{
+  return guard([&] { delete static_cast<KSPState *>(std::exchange(ksp->data, nullptr)); });
+}
+
+} // namespace
+
+void attach_state(KSP ksp, std::unique_ptr<KSPState> state)
+{
+  const KSPState::Traits &traits = state->traits;
+  ksp->data = state.release();
+  ksp->ops->setup = set_up;
+  ksp->ops->solve = solve;
+  ksp->ops->buildsolution = build_solution;
+  ksp->ops->view = view;
+  ksp->ops->setfromoptions = set_from_options;
+  ksp->ops->reset = reset;
+  ksp->ops->destroy = destroy;
+  ksp->setupnewmatrix = PETSC_TRUE;
+  auto priority = static_cast<PetscInt>(traits.norms.size());
+  for (const KSPNormType norm : traits.norms) GS_CALL(KSPSetSupportedNorm(ksp, norm, PC_LEFT, priority--));
+  if (!traits.uses_pc) drop_default_pc(ksp);
+}
+
+KSPState &state_of(KSP ksp) { return *static_cast<KSPState *>(ksp->data); }
+
+void invalidate(KSP ksp)
+{
+  KSPState &state = state_of(ksp);
+  GS_REQUIRE(!state.solving, comm_of(ksp), PETSC_ERR_ARG_WRONGSTATE,
+             "The parameters of -ksp_type %s cannot change during a solve; set them before KSPSolve()",
+             as_object(ksp)->type_name);
+  state.method.reset();
+  state.breakdown.reset();
+}
+
+KSPState *find_state(KSP ksp)
+{
+  GS_REQUIRE(ksp && as_object(ksp)->classid == KSP_CLASSID, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONG,
+             "The first argument must be a KSP");
+  return ksp->ops->solve == solve ? &state_of(ksp) : nullptr;
+}
+
+} // namespace gridsweep

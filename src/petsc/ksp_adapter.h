@@ -1,0 +1,112 @@
+// Gives a method class the whole contract of a PETSc KSP.
+#pragma once
+
+#include "petsc/handle.h"
+#include "petsc/krylov_method.h"
+#include "petsc/options.h"
+#include "petsc/version.h"
+
+#include <memory>
+
+namespace gridsweep {
+
+/// The `data` of a KSP of one of our types.
+class KSPState {
+public:
+  struct Traits {
+    const char *title;
+    std::vector<KSPNormType> norms;
+    bool uses_pc;
+    bool solves_transposed;
+  };
+
+  explicit KSPState(Traits method_traits) : traits(std::move(method_traits)) {}
+  KSPState(const KSPState &) = delete;
+  KSPState &operator=(const KSPState &) = delete;
+  virtual ~KSPState() = default;
+
+  virtual void read_options(KSP ksp, Options &options) = 0;
+  virtual std::unique_ptr<KrylovMethod> build(KSP ksp, Mat matrix) const = 0;
+
+  const Traits traits;
+  std::unique_ptr<KrylovMethod> method; // null before the set-up and after a breakdown
+  Version matrix_version;               // for which the method was built
+  std::optional<Breakdown> breakdown;
+  std::string replaced_pc;
+  bool solving = false;
+};
+
+void attach_state(KSP ksp, std::unique_ptr<KSPState> state);
+KSPState &state_of(KSP ksp);
+/// Makes the next solve set the method up again.
+void invalidate(KSP ksp);
+/// Raises an error unless `ksp` is a KSP. Null if its type is not one of ours.
+KSPState *find_state(KSP ksp);
+
+template <class Method>
+class KSPAdapter final : public KSPState {
+public:
+  using Parameters = typename Method::Parameters;
+
+  KSPAdapter()
+      : KSPState(
+            {Method::title, {Method::norms.begin(), Method::norms.end()}, Method::uses_pc, Method::solves_transposed})
+  {
+  }
+
+  /// A method may be registered under several names.
+  static void register_type(const char *name = Method::type) { GS_CALL(KSPRegister(name, create)); }
+
+  /// The body of a setter: calls edit(parameters), unless the KSP has another type.
+  template <class Edit>
+  static PetscErrorCode set(KSP ksp, Edit edit)
+  {
+    return guard([&] {
+      if (KSPAdapter *self = of(ksp)) self->update(ksp, edit);
+    });
+  }
+
+  /// The body of a getter: calls inspect(parameters), unless the KSP has another type. Once the KSP is set up these
+  /// are the method's `chosen()` parameters.
+  template <class Inspect>
+  static PetscErrorCode get(KSP ksp, Inspect inspect)
+  {
+    return guard([&] {
+      if (const KSPAdapter *self = of(ksp))
+        inspect(self->method ? static_cast<const Method &>(*self->method).chosen() : self->parameters_);
+    });
+  }
+
+private:
+  static KSPAdapter *of(KSP ksp) { return dynamic_cast<KSPAdapter *>(find_state(ksp)); }
+
+  static PetscErrorCode create(KSP ksp)
+  {
+    return guard([&] { attach_state(ksp, std::make_unique<KSPAdapter>()); });
+  }
+
+  template <class Edit>
+  void update(KSP ksp, Edit edit)
+  {
+    Parameters edited = parameters_;
+    edit(edited);
+    edited.validate(comm_of(ksp));
+    if (edited.tie() == parameters_.tie()) return;
+    invalidate(ksp);
+    parameters_ = edited;
+  }
+
+  void read_options(KSP ksp, Options &options) override
+  {
+    update(ksp, [&](Parameters &parameters) { parameters.read(options); });
+  }
+
+  std::unique_ptr<KrylovMethod> build(KSP ksp, Mat matrix) const override
+  {
+    return std::make_unique<Method>(ksp, matrix, parameters_);
+  }
+
+  Parameters parameters_;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,84 @@
+#include "petsc/progress.h"
+
+#include "petsc/collective.h"
+#include "petsc/handle.h"
+
+#include <petsc/private/kspimpl.h>
+#include <petsc/private/pcimpl.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gridsweep {
+
+Progress::Progress(KSP ksp) : ksp_(ksp)
+{
+  ksp_->its = 0;
+  ksp_->reason = KSP_CONVERGED_ITERATING;
+}
+
+KSPNormType Progress::norm_type() const { return ksp_->normtype; }
+bool Progress::zero_guess() const { return ksp_->guess_zero; }
+bool Progress::transposed() const { return ksp_->transpose_solve; }
+PetscInt Progress::iterations() const { return ksp_->its; }
+bool Progress::on_last_iteration() const { return ksp_->its + 1 >= ksp_->max_it; }
+void Progress::stop(KSPConvergedReason reason) { ksp_->reason = reason; }
+
+bool Progress::start(PetscReal norm, std::optional<PetscReal> rhs_norm) { return report(norm, rhs_norm); }
+
+bool Progress::step(PetscReal norm)
+{
+  ++ksp_->its;
+  return report(norm, std::nullopt);
+}
+
+bool Progress::pc_failed()
+{
+  const PCFailedReason own = ksp_->pc->failedreason;
+  if (!any_rank(comm_of(ksp_), own != PC_NOERROR)) return false;
+  if (own == PC_NOERROR) GS_CALL(PCSetFailedReason(ksp_->pc, PC_SUBPC_ERROR));
+  GS_CALL(flag_with_infinity(ksp_->vec_sol));
+  stop(KSP_DIVERGED_PC_FAILED);
+  return true;
+}
+
+bool Progress::finite(PetscReal value)
+{
+  if (std::isfinite(value)) return true;
+  ksp_->rnorm = value;
+  if (!pc_failed()) stop(KSP_DIVERGED_NANORINF);
+  return false;
+}
+
+bool Progress::report(PetscReal norm, std::optional<PetscReal> rhs_norm)
+{
+  if (!finite(norm)) return false;
+  const bool measured = norm_type() != KSP_NORM_NONE;
+  ksp_->rnorm = measured ? norm : 0;
+  GS_CALL(KSPLogResidualHistory(ksp_, ksp_->rnorm));
+  GS_CALL(KSPMonitor(ksp_, ksp_->its, ksp_->rnorm));
+  if (rhs_norm && measured && ksp_->converged == KSPConvergedDefault)
+    test_against(*rhs_norm);
+  else
+    GS_CALL(ksp_->converged(ksp_, ksp_->its, ksp_->rnorm, &ksp_->reason, ksp_->cnvP));
+  if (ksp_->reason == KSP_CONVERGED_ITERATING && ksp_->its >= ksp_->max_it)
+    stop(measured ? KSP_DIVERGED_ITS : KSP_CONVERGED_ITS);
+  return ksp_->reason == KSP_CONVERGED_ITERATING;
+}
+
+/// The default test takes its tolerance from the first norm it sees after a zero guess, so it is shown that one.
+void Progress::test_against(PetscReal rhs_norm)
+{
+  const auto &test = *static_cast<const KSPConvergedDefaultCtx *>(ksp_->cnvP);
+  const PetscReal norm = ksp_->rnorm;
+  if (test.initialrtol || rhs_norm == 0) rhs_norm = norm;
+  if (test.mininitialrtol) rhs_norm = std::min(rhs_norm, norm);
+  const PetscBool zero = std::exchange(ksp_->guess_zero, PETSC_TRUE);
+  const PetscErrorCode code = KSPConvergedDefault(ksp_, 0, rhs_norm, &ksp_->reason, ksp_->cnvP);
+  ksp_->guess_zero = zero;
+  GS_CALL(code);
+  if (ksp_->reason == KSP_CONVERGED_ITS || ksp_->chknorm >= 0) return;
+  stop(norm > ksp_->ttol ? KSP_CONVERGED_ITERATING : norm < ksp_->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_RTOL);
+}
+
+} // namespace gridsweep

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "petsc/error.h"
+
+#include <optional>
+
+namespace gridsweep {
+
+/// What a Krylov method owes its KSP during one solve: the count, the history, the monitors and a reason.
+///
+///   for (bool going = progress.start(norm); going; going = progress.step(norm)) { ... }
+///
+/// All functions are collective, and their arguments must be the same on all ranks.
+class Progress {
+public:
+  explicit Progress(KSP ksp);
+
+  KSP ksp() const { return ksp_; }
+  KSPNormType norm_type() const;
+  bool zero_guess() const;
+  bool transposed() const;
+  PetscInt iterations() const;
+  /// Whether the iteration under way is the last that -ksp_max_it allows.
+  bool on_last_iteration() const;
+
+  /// Reports the guess, and says whether to go on. PETSc measures -ksp_rtol against the right-hand side; for a norm
+  /// that it cannot take itself, `rhs_norm` gives that measure.
+  bool start(PetscReal norm, std::optional<PetscReal> rhs_norm = std::nullopt);
+  /// Counts and reports an iteration, and says whether to go on. Under KSP_NORM_NONE the norm is only checked for NaN.
+  bool step(PetscReal norm);
+
+  /// Whether a value is finite. If not, ends the solve, and blames the PC if that has failed.
+  bool finite(PetscReal value);
+  /// Ends the solve if the PC has failed on any rank.
+  bool pc_failed();
+  void stop(KSPConvergedReason reason);
+
+private:
+  bool report(PetscReal norm, std::optional<PetscReal> rhs_norm);
+  void test_against(PetscReal rhs_norm);
+
+  KSP ksp_;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "petsc/handle.h"
+
+#include <petsc/private/petscimpl.h>
+
+namespace gridsweep {
+
+/// Which PETSc object, with which contents. Ranks can differ on whether it has changed.
+using Version = std::pair<PetscObjectId, PetscObjectState>;
+
+template <class Handle>
+Version version_of(Handle handle)
+{
+  Version version;
+  GS_CALL(PetscObjectGetId(as_object(handle), &version.first));
+  GS_CALL(PetscObjectStateGet(as_object(handle), &version.second));
+  return version;
+}
+
+} // namespace gridsweep
