@@ -11,6 +11,7 @@
 #pragma once
 
 #include <gridsweep/dric.h>
+#include <gridsweep/gridcg.h>
 #include <gridsweep/linejacobi.h>
 #include <gridsweep/mcilu.h>
 #include <gridsweep/sadi.h>

@@ -1,5 +1,7 @@
 // Adds the methods to PETSc's registries.
+#include "ksp/gridcg/gridcg.h"
 #include "pc/dric/dric.h"
+#include "petsc/ksp_adapter.h"
 #include "pc/linejacobi.h"
 #include "pc/mcilu/mcilu.h"
 #include "pc/sadi/sadi.h"
@@ -29,6 +31,7 @@ void initialize_package()
   PCAdapter<Dric>::register_type();
   PCAdapter<WaveIlu>::register_type();
   PCAdapter<McIlu>::register_type();
+  KSPAdapter<GridCg>::register_type();
   GS_CALL(PetscRegisterFinalize(finalize_package));
   initialized = true;
 }

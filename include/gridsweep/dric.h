@@ -56,3 +56,13 @@ GRIDSWEEP_EXTERN PetscErrorCode PCDRICGetPrecision(PC pc, GridsweepPrecision *pr
 @*/
 GRIDSWEEP_EXTERN PetscErrorCode PCDRICSetSubdomains(PC pc, PetscInt px, PetscInt py, PetscInt pz);
 GRIDSWEEP_EXTERN PetscErrorCode PCDRICGetSubdomains(PC pc, PetscInt *px, PetscInt *py, PetscInt *pz);
+
+/*@
+  PCDRICSetAggregate - Sets the width of the blocks of grid points that form the coarse level
+
+  Options Database Keys:
++ -pc_dric_aggregate <width> - 0 for no coarse level, otherwise at least 2
+- -pc_dric_coarse_           - the prefix of the `KSP` that solves the coarse problem
+@*/
+GRIDSWEEP_EXTERN PetscErrorCode PCDRICSetAggregate(PC pc, PetscInt aggregate);
+GRIDSWEEP_EXTERN PetscErrorCode PCDRICGetAggregate(PC pc, PetscInt *aggregate);

@@ -1,6 +1,7 @@
 #include "factor/factor_preconditioner.h"
 
 #include "kernels/target.h"
+#include "petsc/log.h"
 
 namespace gridsweep {
 namespace {
@@ -30,20 +31,23 @@ void FactorPreconditioner::require_fraction(MPI_Comm comm, const char *name, std
 }
 
 void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
-                                  const std::function<void(const Stencil &)> &on_stencil,
+                                  const std::function<void(const Stencil &, const FixedRows &)> &on_stencil,
                                   const std::function<void(const LocalBlock &)> &on_block)
 {
   comm_ = comm_of(pc);
   DM dm = nullptr;
   GS_CALL(PCGetDM(pc, &dm));
   auto found = read_stencil(dm, matrix, zeros);
+  const ScopedEvent event(Event::Factorize);
   if (auto *stencil = std::get_if<Stencil>(&found)) {
     const FixedRows fixed(*stencil);
     fixed_rows_ = fixed.diagonal_entries();
     refers_to_fixed_rows_ = fixed.referenced();
     stencil->share();
     path_ = {stencil->grid().describe(), format("stencil path, SIMD target %s", simd_target())};
-    on_stencil(*stencil);
+    on_stencil(*stencil, fixed);
+    if (!fixed.changed_matrix()) stencil_ = std::make_shared<Stencil>(std::move(*stencil));
+    matrix_version_ = version_of(matrix);
     return;
   }
   const LocalBlock block(matrix);
@@ -57,7 +61,21 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
 
 void FactorPreconditioner::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
 {
+  stencil_.reset();
   factors_->solve(x, y, transposed);
+  const LineCorrection *term = correction();
+  if (!term) return;
+  const Triple &extent = factors_->layout().extent;
+  const auto add_line = [&](const Real *from, Real *to) { combine({extent[0], 1, 1}, 1, {from}, 1, {to}, {to}); };
+  const Triple lines{1, extent[1], extent[2]};
+  for_each_point(lines, [&](const Triple &line) { add_line(x + number_of(line, extent), term->input_line(line)); });
+  term->solve(x, transposed);
+  for_each_point(lines, [&](const Triple &line) { add_line(term->output_line(line), y + number_of(line, extent)); });
+}
+
+std::shared_ptr<const Stencil> FactorPreconditioner::stencil_of(Mat matrix) const
+{
+  return any_rank(comm_, version_of(matrix) != matrix_version_) ? nullptr : stencil_;
 }
 
 void FactorPreconditioner::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const

@@ -1,10 +1,12 @@
 #pragma once
 
+#include "factor/line_correction.h"
 #include "factor/local_block.h"
 #include "factor/triangular_factors.h"
 #include "grid/fixed_rows.h"
 #include "grid/read_stencil.h"
 #include "petsc/options.h"
+#include "petsc/version.h"
 
 namespace gridsweep {
 
@@ -15,13 +17,21 @@ public:
   bool needs_consistent_guess() const override { return refers_to_fixed_rows_; }
   void make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const override;
 
+  /// The parts of an apply, for a Krylov method that fuses them with its own passes. The correction may be null.
+  const TriangularFactors &factors() const { return *factors_; }
+  virtual const LineCorrection *correction() const { return nullptr; }
+  /// The stencil of `matrix`, if the set-up read it and no apply has freed it since. Spares reading it again.
+  std::shared_ptr<const Stencil> stencil_of(Mat matrix) const;
+  const std::vector<std::pair<Index, Real>> &fixed_rows() const { return fixed_rows_; }
+  bool refers_to_fixed_rows() const { return refers_to_fixed_rows_; }
+
   static void read_precision(Options &options, const char *name, const char *manual, GridsweepPrecision &precision);
   static void validate_precision(MPI_Comm comm, const char *name, GridsweepPrecision precision);
   static void require_fraction(MPI_Comm comm, const char *name, std::optional<PetscReal> value);
 
 protected:
   /// Collective. Calls one of the two functions, which must call keep().
-  void set_up(PC pc, Mat matrix, StoredZeros zeros, const std::function<void(const Stencil &)> &on_stencil,
+  void set_up(PC pc, Mat matrix, StoredZeros zeros, const std::function<void(const Stencil &, const FixedRows &)> &on_stencil,
               const std::function<void(const LocalBlock &)> &on_block);
 
   template <class Source>
@@ -30,7 +40,6 @@ protected:
     factors_.emplace(comm_, factorization, precision);
   }
 
-  const TriangularFactors &factors() const { return *factors_; }
   /// Appends what is known of the factors and the path.
   Description with_details(Description lines) const;
 
@@ -40,6 +49,8 @@ private:
   std::vector<std::pair<Index, Real>> fixed_rows_;
   bool refers_to_fixed_rows_ = false;
   Description path_;
+  mutable std::shared_ptr<const Stencil> stencil_;
+  Version matrix_version_;
 };
 
 } // namespace gridsweep

@@ -59,10 +59,13 @@ public:
   /// Collective.
   void finish(Pipeline &pipeline) { messages_ = {cells_.grid(), pipeline.finish(run_count()), run_count()}; }
 
-  void run(Real *work, Real *vector) const
+  /// See sweep().
+  Real run(Real *work, Real *vector, bool dot = false) const
   {
-    const auto compute = [&](Index first, Index end) { sweep(section(first, end), work, vector); };
+    Real product = 0;
+    const auto compute = [&](Index first, Index end) { product += sweep(section(first, end), work, vector, dot); };
     messages_.interleave(work, false, std::cref(compute));
+    return product;
   }
 
   void run_transposed(Real *work) const

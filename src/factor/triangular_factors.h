@@ -18,12 +18,17 @@ public:
   template <class Source>
   TriangularFactors(MPI_Comm comm, const Source &source, GridsweepPrecision precision)
       : layout_(source.cells().layout()), pivots_(source.pivots()), programs_(write_programs(comm, source, precision)),
-        work_(layout_.size + 2 * SweepRun::block, 0)
+        work_(layout_)
   {
   }
 
   /// Collective.
   void solve(const Real *x, Real *y, bool transposed) const;
+
+  const Layout &layout() const { return layout_; }
+  /// Collective. Leaves the result in a field of that layout, whose ghosts outside the grid must be zero, and returns
+  /// this rank's part of its dot product with x.
+  Real solve_into(const Real *x, const Field &result) const;
 
   GridsweepPrecision precision() const;
   Description describe() const;
@@ -56,12 +61,13 @@ private:
     return AnyPrograms(std::in_place_index<1>, source, 1);
   }
 
+  void log() const;
   bool suits_single(MPI_Comm comm, GridsweepPrecision precision) const;
 
   Layout layout_;
   PivotReport pivots_;
   AnyPrograms programs_;
-  Buffer<Real> work_;
+  Field work_;
 };
 
 } // namespace gridsweep

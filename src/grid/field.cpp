@@ -10,8 +10,9 @@ Layout::Layout(const Triple &box_extent, const Triple &grid_size, Index ghost_de
   const auto aligned = [&](Index count) { return (count + alignment - 1) / alignment * alignment; };
   const Triple padded = extent + depth + depth;
   stride = {1, aligned(padded[0]), aligned(padded[0]) * padded[1]};
-  origin = aligned(dot(depth, stride));
-  size = origin - dot(depth, stride) + stride[2] * padded[2];
+  constexpr Index slack = 8; // a vector may be read across either end
+  origin = slack + aligned(dot(depth, stride));
+  size = origin - dot(depth, stride) + stride[2] * padded[2] + slack;
 }
 
 } // namespace gridsweep

@@ -14,6 +14,18 @@ struct Layout {
   /// Of a point relative to the box; ghosts have coordinates below 0 or from `extent` up.
   Index index(const Triple &point) const { return origin + dot(point, stride); }
 
+  template <class Visit>
+  void for_each_ghost(Visit visit) const
+  {
+    const Box owned{{}, extent};
+    for (Index k = -depth[2]; k < extent[2] + depth[2]; ++k)
+      for (Index j = -depth[1]; j < extent[1] + depth[1]; ++j)
+        for (Index i = -depth[0]; i < extent[0] + depth[0]; ++i) {
+          if (owned.contains({i, j, k})) i = extent[0] - 1;
+          else visit(Triple{i, j, k});
+        }
+  }
+
   Triple extent{};
   Triple depth{};
   Triple stride{};

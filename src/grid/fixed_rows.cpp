@@ -23,6 +23,7 @@ FixedRows::FixedRows(Stencil &stencil) : extent_(stencil.extent())
   std::optional<std::string> zero_diagonal;
   for_each_point(extent_, [&](const Triple &p) {
     if (std::all_of(slots.begin(), slots.end(), [&](int slot) { return stencil.field(slot)(p) == 0; })) {
+      changed_matrix_ |= diagonal(p) == 0;
       if (diagonal(p) == 0) diagonal(p) = 1;
       rows_.push_back({p, diagonal(p)});
     } else if (diagonal(p) == 0 && !zero_diagonal) {
@@ -33,6 +34,7 @@ FixedRows::FixedRows(Stencil &stencil) : extent_(stencil.extent())
 
   stencil.exchange();
   for_each_reference(stencil, [&](const Row &, const Triple &, Real) { referenced_ = true; });
+  changed_matrix_ = any_rank(grid.comm, changed_matrix_);
   referenced_ = any_rank(grid.comm, referenced_);
 }
 

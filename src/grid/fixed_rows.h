@@ -13,6 +13,8 @@ public:
 
   /// Whether A_IF is nonzero on any rank.
   bool referenced() const { return referenced_; }
+  /// Whether any rank had an empty row.
+  bool changed_matrix() const { return changed_matrix_; }
   /// 1 at the fixed points and their ghosts, 0 elsewhere.
   Field mask(const Stencil &stencil) const;
 
@@ -46,7 +48,7 @@ private:
 
   Triple extent_;
   std::vector<Row> rows_;
-  bool referenced_ = false;
+  bool referenced_ = false, changed_matrix_ = false;
   std::vector<Coupling> by_row_, by_column_;
   Field work_;
 };

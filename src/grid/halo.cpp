@@ -12,7 +12,7 @@ Halo::Halo(const Grid &grid, Index depth) : layout_(grid, depth)
 
   std::vector<PetscInt> ghosts;
   std::vector<PetscSFNode> sources;
-  const auto add_ghost = [&](const Triple &point) {
+  layout_.for_each_ghost([&](const Triple &point) {
     const auto global = grid.wrap(grid.box.start + point);
     if (!global) return;
     const Triple process = grid.owner(*global);
@@ -22,17 +22,7 @@ Halo::Halo(const Grid &grid, Index depth) : layout_(grid, depth)
     source.index = static_cast<PetscInt>(Layout(box.extent, grid.size, depth).index(*global - box.start));
     ghosts.push_back(static_cast<PetscInt>(layout_.index(point)));
     sources.push_back(source);
-  };
-  const Triple &extent = layout_.extent, &margin = layout_.depth;
-  const Box owned{{}, extent};
-  for (Index k = -margin[2]; k < extent[2] + margin[2]; ++k)
-    for (Index j = -margin[1]; j < extent[1] + margin[1]; ++j)
-      for (Index i = -margin[0]; i < extent[0] + margin[0]; ++i) {
-        if (owned.contains({i, j, k}))
-          i = extent[0] - 1;
-        else
-          add_ghost({i, j, k});
-      }
+  });
 
   GS_CALL(PetscSFCreate(grid.comm, forest_.out()));
   GS_CALL(PetscSFSetGraph(forest_, static_cast<PetscInt>(layout_.size), static_cast<PetscInt>(ghosts.size()),

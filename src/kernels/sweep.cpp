@@ -56,14 +56,21 @@ private:
   Vector carry_;
 };
 
-template <class Coefficient, bool Backward>
+/// What a sweep does with the user's vector.
+enum class Use { Input, Output, Dot };
+
+template <class Coefficient, Use use>
 struct Sweeper {
+  static constexpr bool Backward = use != Use::Input;
+
   const SweepSection<Coefficient> &section;
   Real *work;
   Real *vector;
+  Vector products = hn::Zero(Wide());
+  Real product = 0;
 
   /// Unknowns [first, end), one at a time. With `far_done` only the near terms are left to apply.
-  HWY_INLINE void singly(const SweepRun &run, Index first, Index end, bool far_done) const
+  HWY_INLINE void singly(const SweepRun &run, Index first, Index end, bool far_done)
   {
     const Index terms = run.far + run.near, width = terms + Backward, next = run.blocked() ? block : 1;
     const std::int32_t *deltas = section.deltas + run.deltas;
@@ -74,13 +81,14 @@ struct Sweeper {
       if (Backward && !far_done) value *= section.scale * coefficient[terms * next];
       for (Index t = far_done ? run.far : 0; t < terms; ++t) value -= coefficient[t * next] * unknown[deltas[t]];
       *unknown = value;
-      if (Backward) *outside = value;
+      if (use == Use::Output) *outside = value;
+      if (use == Use::Dot) product += *outside * value;
     }
   }
 
   // Per unknown: streams the coefficients, one user vector and the work array. Other lines come from the cache.
   template <int Step, Index Far, bool Scanned>
-  HWY_INLINE void in_vectors(const SweepRun &run) const
+  HWY_INLINE void in_vectors(const SweepRun &run)
   {
     const Wide tag;
     const Index far = Far == any_number ? run.far : Far, count = run.count;
@@ -108,27 +116,32 @@ struct Sweeper {
       return Scanned ? scan(value, load_coefficients(c + far * block)) : value;
     };
     const Real *source = Backward ? unknowns : outside;
+    const bool final = Scanned || run.near == 0;
+    Vector sums = products;
     Index e = 0;
     for (; e + lanes <= count; e += lanes) {
       const Vector value = solve(e, hn::LoadU(tag, source + Step * e));
       hn::StoreU(value, tag, unknowns + Step * e);
-      if (Backward) hn::StoreU(value, tag, outside + Step * e);
+      if (use == Use::Output) hn::StoreU(value, tag, outside + Step * e);
+      if (use == Use::Dot) sums = hn::MulAdd(value, hn::LoadU(tag, outside + Step * e), sums);
     }
 #if !HWY_MEM_OPS_MIGHT_FAULT
     if (e < count) {
       const auto valid = Step > 0 ? hn::FirstN(tag, count - e) : hn::Not(hn::FirstN(tag, lanes - (count - e)));
       const Vector value = solve(e, hn::MaskedLoad(valid, tag, source + Step * e));
       hn::BlendedStore(value, valid, tag, unknowns + Step * e);
-      if (Backward) hn::BlendedStore(value, valid, tag, outside + Step * e);
+      if (use == Use::Output) hn::BlendedStore(value, valid, tag, outside + Step * e);
+      if (use == Use::Dot) sums = sums + hn::IfThenElseZero(valid, value * hn::MaskedLoad(valid, tag, outside + Step * e));
       e = count;
     }
 #endif
-    if (!Scanned && run.near > 0) singly(run, 0, e, true);
+    if (final) products = sums;
+    else singly(run, 0, e, true);
     singly(run, e, count, false);
   }
 
   template <int Step>
-  HWY_INLINE void contiguous(const SweepRun &run) const
+  HWY_INLINE void contiguous(const SweepRun &run)
   {
     if (run.near != 1 || section.deltas[run.deltas + run.far] != -Step)
       in_vectors<Step, any_number, false>(run);
@@ -140,33 +153,29 @@ struct Sweeper {
       in_vectors<Step, any_number, true>(run);
   }
 
-  HWY_NOINLINE void all() const
+  HWY_NOINLINE Real all()
   {
     for (const SweepRun *run = section.begin; run != section.end; ++run) {
       if (!run->blocked())
         singly(*run, 0, run->count, false);
       else if (run->step > 0)
         contiguous<1>(*run);
-      else
-        contiguous<-1>(*run);
+      else contiguous<-1>(*run);
     }
+    return product + hn::GetLane(hn::SumOfLanes(Wide(), products));
   }
 };
 
 template <class Coefficient>
-void sweep_section(const SweepSection<Coefficient> &section, Real *work, Real *vector)
+Real sweep_section(const SweepSection<Coefficient> &section, Real *work, Real *vector, bool dot)
 {
-  if (section.backward)
-    Sweeper<Coefficient, true>{section, work, vector}.all();
-  else
-    Sweeper<Coefficient, false>{section, work, vector}.all();
+  if (dot) return Sweeper<Coefficient, Use::Dot>{section, work, vector}.all();
+  if (section.backward) return Sweeper<Coefficient, Use::Output>{section, work, vector}.all();
+  return Sweeper<Coefficient, Use::Input>{section, work, vector}.all();
 }
 
-void sweep_single(const SweepSection<float> &section, Real *work, Real *vector)
-{
-  sweep_section(section, work, vector);
-}
-void sweep_full(const SweepSection<Real> &section, Real *work, Real *vector) { sweep_section(section, work, vector); }
+Real sweep_single(const SweepSection<float> &section, Real *work, Real *vector, bool dot) { return sweep_section(section, work, vector, dot); }
+Real sweep_full(const SweepSection<Real> &section, Real *work, Real *vector, bool dot) { return sweep_section(section, work, vector, dot); }
 
 } // namespace
 } // namespace gridsweep::HWY_NAMESPACE
@@ -179,17 +188,15 @@ HWY_EXPORT(sweep_single);
 HWY_EXPORT(sweep_full);
 
 template <class Coefficient>
-void sweep(const SweepSection<Coefficient> &section, Real *work, Real *vector)
+Real sweep(const SweepSection<Coefficient> &section, Real *work, Real *vector, bool dot)
 {
-  if constexpr (std::is_same_v<Coefficient, Real>)
-    HWY_DYNAMIC_DISPATCH(sweep_full)(section, work, vector);
-  else
-    HWY_DYNAMIC_DISPATCH(sweep_single)(section, work, vector);
+  if constexpr (std::is_same_v<Coefficient, Real>) return HWY_DYNAMIC_DISPATCH(sweep_full)(section, work, vector, dot);
+  else return HWY_DYNAMIC_DISPATCH(sweep_single)(section, work, vector, dot);
 }
 
-template void sweep(const SweepSection<float> &, Real *, Real *);
+template Real sweep(const SweepSection<float> &, Real *, Real *, bool);
   #if !defined(PETSC_USE_REAL_SINGLE)
-template void sweep(const SweepSection<Real> &, Real *, Real *);
+template Real sweep(const SweepSection<Real> &, Real *, Real *, bool);
   #endif
 
 } // namespace gridsweep

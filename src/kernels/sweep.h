@@ -43,9 +43,10 @@ struct SweepSection {
   Real scale;
 };
 
-/// The work array needs a block of slack at both ends. `vector` is the input or the output.
+/// The work array needs a block of slack at both ends. `vector` is the input or the output. With `dot`, a backward
+/// sweep only reads it, and returns its dot product with the result that stays in the work array.
 template <class Coefficient>
-void sweep(const SweepSection<Coefficient> &section, Real *work, Real *vector);
+Real sweep(const SweepSection<Coefficient> &section, Real *work, Real *vector, bool dot);
 
 /// The transpose of a sweep on the work array alone.
 template <class Coefficient>

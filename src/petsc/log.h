@@ -5,7 +5,7 @@
 
 namespace gridsweep {
 
-enum class Event { ReadStencil, EigenBounds, CheckDefinite, LineSolve };
+enum class Event { ReadStencil, EigenBounds, CheckDefinite, LineSolve, Factorize, CoarseSolve, Sweeps, CgDirection, CgResidual };
 
 void register_events();
 void log_flops(double flops);

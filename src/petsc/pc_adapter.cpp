@@ -60,13 +60,7 @@ PetscErrorCode pre_solve(PC pc, KSP ksp, Vec rhs, Vec guess)
     GS_CALL(PCSetUp(pc));
     ksp->reason = state.method ? KSP_CONVERGED_ITERATING : KSP_DIVERGED_PC_FAILED;
     if (!state.method || !state.method->needs_consistent_guess() || !assumes_symmetry(ksp)) return;
-    PetscBool nonzero = PETSC_FALSE;
-    GS_CALL(KSPGetInitialGuessNonzero(ksp, &nonzero));
-    if (!nonzero) {
-      GS_CALL(VecSet(guess, 0));
-      GS_CALL(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));
-      state.replaced_zero_guess = true;
-    }
+    state.guess.emplace(ksp, guess);
     state.method->make_guess_consistent(ReadArray(rhs).data(), UpdateArray(guess).data());
   });
 }
@@ -75,7 +69,7 @@ PetscErrorCode post_solve(PC pc, KSP ksp, Vec /*rhs*/, Vec /*solution*/)
 {
   return guard([&] {
     if (!state_of(pc).method) ksp->reason = KSP_DIVERGED_PC_FAILED; // a method that takes no norms has not noticed
-    if (std::exchange(state_of(pc).replaced_zero_guess, false)) GS_CALL(KSPSetInitialGuessNonzero(ksp, PETSC_FALSE));
+    state_of(pc).guess.reset();
   });
 }
 
@@ -89,6 +83,7 @@ PetscErrorCode view(PC pc, PetscViewer viewer)
     if (!state.breakdown.empty()) lines.push_back("broke down: " + state.breakdown);
     GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", state.title()));
     for (const std::string &line : lines) GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
+    if (KSP inner = state.method ? state.method->inner_solver() : nullptr) GS_CALL(KSPView(inner, viewer));
   });
 }
 
@@ -111,6 +106,7 @@ PetscErrorCode destroy(PC pc)
 {
   return guard([&] {
     discard_method(pc);
+    if (auto &guess = state_of(pc).guess) guess->abandon(); // left by a solve that ended in an error
     delete static_cast<PCState *>(std::exchange(pc->data, nullptr));
   });
 }
@@ -138,6 +134,8 @@ void invalidate(PC pc)
   discard_method(pc);
   pc->setupcalled = PETSC_FALSE;
 }
+
+const Preconditioner *method_of(PC pc) { return pc->ops->setup == set_up ? state_of(pc).method.get() : nullptr; }
 
 bool is_pc_of_type(PC pc, const char *type)
 {

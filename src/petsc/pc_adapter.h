@@ -4,6 +4,7 @@
 #include "petsc/handle.h"
 #include "petsc/options.h"
 #include "petsc/preconditioner.h"
+#include "petsc/starting_guess.h"
 
 #include <memory>
 
@@ -23,13 +24,15 @@ public:
 
   std::unique_ptr<Preconditioner> method; // null before the set-up and after a breakdown
   std::string breakdown;
-  bool replaced_zero_guess = false;
+  std::optional<StartingGuess> guess; // during a solve
 };
 
 void attach_state(PC pc, std::unique_ptr<PCState> state);
 PCState &state_of(PC pc);
 /// Makes the next use of the PC set it up again.
 void invalidate(PC pc);
+/// Null unless the PC has one of our types and is set up.
+const Preconditioner *method_of(PC pc);
 /// Raises an error unless `pc` is a PC.
 bool is_pc_of_type(PC pc, const char *type);
 

@@ -25,6 +25,8 @@ public:
   /// Overwrites all of y, whose old values must not matter.
   virtual void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const = 0;
   virtual Description describe() const = 0;
+  /// A solver inside, for -ksp_view.
+  virtual KSP inner_solver() const { return nullptr; }
 
   /// True on all ranks if other rows refer to Dirichlet rows that were left in the matrix. Such a system is symmetric
   /// only for guesses that satisfy those rows, so CG and its relatives start from one.

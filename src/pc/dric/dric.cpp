@@ -11,9 +11,22 @@ namespace gridsweep {
 Dric::Dric(PC pc, Mat matrix, Parameters parameters) : chosen_(std::move(parameters))
 {
   set_up(
-      pc, matrix, StoredZeros::Ignore, [&](const Stencil &stencil) { factorize(stencil); },
+      pc, matrix, StoredZeros::Ignore, [&](const Stencil &stencil, const FixedRows &fixed_rows) { add_coarse_level(pc, stencil, fixed_rows); factorize(stencil); },
       [&](const LocalBlock &block) { factorize(block); });
   chosen_.precision = factors().precision();
+}
+
+double tune(const char *name, double value);
+void Dric::add_coarse_level(PC pc, const Stencil &stencil, const FixedRows &fixed_rows)
+{
+  const PetscInt width = chosen_.aggregate.value_or(0);
+  chosen_.aggregate = width;
+  if (width == 0) return;
+  Aggregates aggregates(stencil.grid(), width, fixed_rows);
+  const Stencil coarse = aggregates.galerkin(stencil, fixed_rows);
+  const bool top = !as_object(pc)->prefix;
+  coarse_.emplace(pc, std::move(aggregates), coarse, top ? tune("W", 1) : tune("W2", 1));
+  if (!top) chosen_.alpha = tune("A2", 0.1);
 }
 
 void Dric::factorize(const Stencil &stencil)
@@ -79,6 +92,7 @@ Description Dric::describe() const
   if (const auto &counts = chosen_.subdomains; !counts.empty())
     lines.push_back(format("%" PetscInt_FMT " x %" PetscInt_FMT " x %" PetscInt_FMT " subdomains", counts[0], counts[1],
                            counts[2]));
+  if (coarse_) lines.push_back(format("aggregates of width %" PetscInt_FMT ", ", *chosen_.aggregate) + coarse_->describe());
   return with_details(lines);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "factor/factor_preconditioner.h"
+#include "pc/dric/coarse_level.h"
 
 namespace gridsweep {
 
@@ -17,25 +18,30 @@ public:
     PCDRICVariant variant = PC_DRIC_VARIANT_DRIC;
     std::optional<PetscReal> alpha, omega;
     std::vector<PetscInt> subdomains; // empty for the process grid
+    std::optional<PetscInt> aggregate;
     GridsweepPrecision precision = GRIDSWEEP_PRECISION_AUTO;
 
     void read(Options &options);
     void validate(MPI_Comm comm) const;
-    auto tie() const { return std::tie(variant, alpha, omega, subdomains, precision); }
+    auto tie() const { return std::tie(variant, alpha, omega, subdomains, aggregate, precision); }
   };
 
   Dric(PC pc, Mat matrix, Parameters parameters);
 
   Parameters chosen() const { return chosen_; }
   Description describe() const override;
+  KSP inner_solver() const override { return coarse_ ? coarse_->ksp() : nullptr; }
+  const LineCorrection *correction() const override { return coarse_ ? &*coarse_ : nullptr; }
 
 private:
+  void add_coarse_level(PC pc, const Stencil &stencil, const FixedRows &fixed_rows);
   void factorize(const Stencil &stencil);
   void factorize(const LocalBlock &block);
   Grid::Cuts choose_subdomains(const Grid &grid);
   Relaxation choose_relaxation(Real default_alpha);
 
   Parameters chosen_;
+  std::optional<CoarseLevel> coarse_;
 };
 
 } // namespace gridsweep

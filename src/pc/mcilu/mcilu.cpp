@@ -45,7 +45,7 @@ McIlu::McIlu(PC pc, Mat matrix, const Parameters &parameters) : chosen_(paramete
                               parameters.variant == PC_MCILU_VARIANT_ILU};
   set_up(
       pc, matrix, StoredZeros::Ignore,
-      [&](const Stencil &stencil) {
+      [&](const Stencil &stencil, const FixedRows &) {
         keep(StencilFactorization(stencil, multicolor_ordering(stencil, colors), relaxation), parameters.precision);
       },
       [&](const LocalBlock &block) {

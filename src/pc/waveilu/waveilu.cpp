@@ -41,7 +41,7 @@ void WaveIlu::Parameters::validate(MPI_Comm comm) const
 WaveIlu::WaveIlu(PC pc, Mat matrix, const Parameters &parameters) : parameters_(parameters)
 {
   set_up(
-      pc, matrix, StoredZeros::Count, [&](const Stencil &stencil) { factorize(stencil); },
+      pc, matrix, StoredZeros::Count, [&](const Stencil &stencil, const FixedRows &) { factorize(stencil); },
       [&](const LocalBlock &block) {
         keep(factorize_levels(block, parameters.levels, parameters.relax), parameters.precision);
       });

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "kernels/view.h"
+
+namespace gridsweep {
+
+/// A term that is added to the result of a preconditioner. It takes its input and gives its output a grid line at a
+/// time, in natural order, so that a Krylov method can serve it during passes that it makes anyway.
+class LineCorrection {
+public:
+  LineCorrection() = default;
+  LineCorrection(const LineCorrection &) = delete;
+  LineCorrection &operator=(const LineCorrection &) = delete;
+  virtual ~LineCorrection() = default;
+
+  /// The caller adds this line of x to the array.
+  virtual Real *input_line(const Triple &line) const = 0;
+  /// Collective, after all lines. Returns this rank's part of x . correction.
+  virtual Real solve(const Real *x, bool transposed) const = 0;
+  virtual const Real *output_line(const Triple &line) const = 0;
+};
+
+} // namespace gridsweep

@@ -1,0 +1,110 @@
+#include "kernels/cg.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/cg.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernels/simd-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gridsweep::HWY_NAMESPACE {
+namespace {
+
+/// The sum of what body(tag, i) returns over [0, count).
+template <class Body>
+HWY_INLINE Real sum_over(Index count, Body body)
+{
+  auto sums = hn::Zero(Wide());
+  Index i = 0;
+  for (; i + lanes <= count; i += lanes) sums = sums + body(Wide(), i);
+  Real sum = hn::GetLane(hn::SumOfLanes(Wide(), sums));
+  for (; i < count; ++i) sum += hn::GetLane(body(Single(), i));
+  return sum;
+}
+
+// Per unknown: reads z, and updates p and x.
+Real direction(Index count, Real alpha, Real beta, const Real *z, const Real *correction, Real *p, Real *x)
+{
+  const bool restart = alpha == 0 && beta == 0;
+  return sum_over(count, [=](auto tag, Index i) HWY_ATTR {
+    __builtin_prefetch(z + i + prefetch_distance);
+    __builtin_prefetch(p + i + prefetch_distance);
+    __builtin_prefetch(x + i + prefetch_distance);
+    const auto old = restart ? hn::Zero(tag) : hn::LoadU(tag, p + i);
+    auto whole = hn::LoadU(tag, z + i);
+    if (correction) whole = whole + hn::LoadU(tag, correction + i);
+    hn::StoreU(hn::MulAdd(hn::Set(tag, alpha), old, hn::LoadU(tag, x + i)), tag, x + i);
+    hn::StoreU(hn::MulAdd(hn::Set(tag, beta), old, whole), tag, p + i);
+    return whole * whole;
+  });
+}
+
+// Per unknown: reads each distinct coefficient array. p and q are still in the cache. Count 0 stands for any number.
+template <Index Count>
+Real product_of(Index count, const LineTerms &terms, const Real *p, Real *q)
+{
+  const Index used = Count > 0 ? Count : terms.count;
+  const Real *coefficients[Count > 0 ? Count : 27];
+  Index deltas[Count > 0 ? Count : 27];
+  for (Index t = 0; t < used; ++t) {
+    coefficients[t] = terms.coefficients[t];
+    deltas[t] = terms.deltas[t];
+  }
+  return sum_over(count, [&](auto tag, Index i) HWY_ATTR {
+    auto sum = hn::Zero(tag);
+    for (Index t = 0; t < used; ++t) {
+      if (2 * t + 1 >= used) __builtin_prefetch(coefficients[t] + i + prefetch_distance);
+      sum = hn::MulAdd(hn::LoadU(tag, coefficients[t] + i), hn::LoadU(tag, p + i + deltas[t]), sum);
+    }
+    const auto own = hn::LoadU(tag, p + i);
+    hn::StoreU(sum, tag, q + i);
+    return sum * own;
+  });
+}
+
+Real product(Index count, const LineTerms &terms, const Real *p, Real *q)
+{
+  return (terms.count == 5 ? product_of<5> : terms.count == 7 ? product_of<7> : product_of<0>)(count, terms, p, q);
+}
+
+// Per unknown: reads q and updates r.
+Real residual(Index count, Real alpha, const Real *q, Real *r, Real *sums)
+{
+  return sum_over(count, [=](auto tag, Index i) HWY_ATTR {
+    __builtin_prefetch(q + i + prefetch_distance);
+    __builtin_prefetch(r + i + prefetch_distance);
+    const auto value = hn::NegMulAdd(hn::Set(tag, alpha), hn::LoadU(tag, q + i), hn::LoadU(tag, r + i));
+    hn::StoreU(value, tag, r + i);
+    if (sums) hn::StoreU(hn::LoadU(tag, sums + i) + value, tag, sums + i);
+    return value * value;
+  });
+}
+
+} // namespace
+} // namespace gridsweep::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gridsweep {
+
+HWY_EXPORT(direction);
+HWY_EXPORT(product);
+HWY_EXPORT(residual);
+
+Real update_direction(Index count, Real alpha, Real beta, const Real *z, const Real *correction, Real *p, Real *x)
+{
+  return HWY_DYNAMIC_DISPATCH(direction)(count, alpha, beta, z, correction, p, x);
+}
+
+Real multiply_line(Index count, const LineTerms &terms, const Real *p, Real *q)
+{
+  return HWY_DYNAMIC_DISPATCH(product)(count, terms, p, q);
+}
+
+Real update_residual(Index count, Real alpha, const Real *q, Real *r, Real *sums)
+{
+  return HWY_DYNAMIC_DISPATCH(residual)(count, alpha, q, r, sums);
+}
+
+} // namespace gridsweep
+#endif

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "petsc/error.h"
+
+#include <petsc/private/kspimpl.h>
+
+namespace gridsweep {
+
+/// While it lives, a KSP that was to start from zero starts from its solution vector, so that a method can edit that.
+/// Tolerances stay relative to the right-hand side.
+class StartingGuess {
+public:
+  StartingGuess(KSP ksp, Vec solution) : ksp_(ksp), was_zero_(ksp->guess_zero), divergence_limit_(ksp->divtol)
+  {
+    if (was_zero_) GS_CALL(VecSet(solution, 0));
+    ksp_->guess_zero = PETSC_FALSE;
+    ksp_->divtol = PETSC_MAX_REAL; // boundary values may cause a residual far above the right-hand side
+  }
+  StartingGuess(const StartingGuess &) = delete;
+  StartingGuess &operator=(const StartingGuess &) = delete;
+  ~StartingGuess()
+  {
+    if (!ksp_) return;
+    ksp_->guess_zero = was_zero_;
+    ksp_->divtol = divergence_limit_;
+  }
+
+  /// For when the KSP may no longer exist.
+  void abandon() { ksp_ = nullptr; }
+
+private:
+  KSP ksp_;
+  PetscBool was_zero_;
+  PetscReal divergence_limit_;
+};
+
+} // namespace gridsweep
