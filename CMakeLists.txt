@@ -23,7 +23,7 @@ target_include_directories(gridsweep PUBLIC include PRIVATE src)
 target_compile_options(gridsweep PRIVATE -fno-math-errno)
 target_link_libraries(gridsweep
   PUBLIC gridsweep_petsc
-  PRIVATE PkgConfig::SLEPC gridsweep_highway Boost::headers gridsweep_warnings)
+  PRIVATE PkgConfig::SLEPC gridsweep_lapack gridsweep_highway Boost::headers gridsweep_warnings)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # nodelete: PetscFinalize() closes the library while PETSc may still hold pointers into it.
   target_link_options(gridsweep PRIVATE

@@ -37,3 +37,11 @@ add_library(gridsweep_highway INTERFACE)
 target_link_libraries(gridsweep_highway INTERFACE PkgConfig::HIGHWAY)
 target_compile_definitions(gridsweep_highway INTERFACE
   "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+
+
+# PETSc's headers declare LAPACK, but its pkg-config file lists the libraries for static linking only.
+set(lapack_flags ${PETSC_STATIC_LDFLAGS})
+list(FILTER lapack_flags INCLUDE REGEX "^-L|^-Wl,-rpath|^-l.*(lapack|blas|mkl|blis|flame|sci_)")
+list(FILTER lapack_flags EXCLUDE REGEX "scalapack")
+add_library(gridsweep_lapack INTERFACE)
+target_link_libraries(gridsweep_lapack INTERFACE ${lapack_flags})

@@ -1,6 +1,6 @@
-#include "pc/sadi/star_part.h"
+#include "grid/star_part.h"
 
-namespace gridsweep::sadi {
+namespace gridsweep {
 namespace {
 
 void average_across_edges(Stencil &stencil, int axis)
@@ -54,4 +54,4 @@ void fold_corners(Stencil &stencil, const FixedRows &fixed_rows)
   stencil.exchange();
 }
 
-} // namespace gridsweep::sadi
+} // namespace gridsweep

@@ -1,0 +1,194 @@
+#include "pc/inv/factorization.h"
+
+#include "petsc/collective.h"
+#include "petsc/log.h"
+
+#include <cmath>
+
+namespace gridsweep::inv {
+
+/// A block of Delta before it is factored. Edge i joins points i - 1 and i.
+struct Factorization::Block {
+  explicit Block(Index length) : lower(length + 1), diagonal(length), upper(length + 1) {}
+
+  std::vector<Real> lower, diagonal, upper;
+};
+
+/// What later lines need of the inverse of a block.
+struct Factorization::Inverses {
+  Inverses(const Stencil &stencil, bool modified) : lower(stencil.layout())
+  {
+    if (!stencil.symmetric()) upper = Field(stencil.layout());
+    (modified ? row_sums : diagonal) = Field(stencil.layout());
+  }
+
+  void exchange(const Halo &halo) const
+  {
+    for (const Field *field : {&lower, &upper, &diagonal, &row_sums})
+      if (*field) halo.exchange(*field);
+  }
+
+  Field lower, upper; // by edge; no upper if the matrix is symmetric
+  Field diagonal;     // for INV
+  Field row_sums;     // for MINV: those of Delta^-1 U
+};
+
+Factorization::Factorization(Stencil stencil, bool modified)
+    : stencil_(std::move(stencil)), length_(stencil_.extent()[0]), stages_(mirrored_order(stencil_)), scratch_(length_)
+{
+  stencil_.share();
+  const Index size = volume(stencil_.extent());
+  lower_ = Buffer<Real>(size + 1, 0);
+  inverse_pivots_ = Buffer<Real>(size);
+  if (!stencil_.symmetric()) upper_ = Buffer<Real>(size + 1, 0);
+
+  const Inverses inverses(stencil_, modified);
+  Block block(length_);
+  std::optional<std::string> overflow;
+  for (const Stage &stage : stages_) {
+    if (&stage != &stages_.front()) inverses.exchange(stencil_.halo());
+    for (const OrderedLine &line : stage) {
+      form_block(line, inverses, block);
+      if (!factor_block(line, block) && !overflow)
+        overflow = "the factorization overflows in the line through grid point " + grid().name(line.start);
+      invert_block(line, inverses);
+    }
+  }
+  break_down_together(grid().comm, PC_FACTOR_NUMERIC_ZEROPIVOT, overflow);
+  replaced_pivots_ = static_cast<Index>(global_sum(grid().comm, static_cast<Real>(replaced_pivots_)));
+  for (int slot = centre_slot - 1; slot <= centre_slot + 1; ++slot) stencil_.field(slot) = Field();
+}
+
+/// The matrix's own block, less the tridiagonal part of L Delta^-1 U. MINV takes the diagonal from the row sums.
+void Factorization::form_block(const OrderedLine &line, const Inverses &inverses, Block &block) const
+{
+  Real *lower = block.lower.data(), *diagonal = block.diagonal.data(), *upper = block.upper.data();
+  std::fill_n(lower, length_, Real{0});
+  std::fill_n(upper, length_, Real{0});
+  std::copy_n(stencil_.coefficient(centre_slot).at(line.start), length_, diagonal);
+  for (const int slot : transverse_slots) {
+    if (!has_slot(line.earlier, slot)) continue;
+    const auto earlier = [&](const Field &field) { return field.view().at(line.start + offset_of(slot)); };
+    const Real *to = stencil_.coefficient(slot).at(line.start), *from = stencil_.coefficient(slot, true).at(line.start);
+    const Real *below = earlier(inverses.lower), *above = inverses.upper ? earlier(inverses.upper) : below;
+    for (Index i = 1; i < length_; ++i) lower[i] -= to[i] * below[i] * from[i - 1];
+    for (Index i = 1; i < length_; ++i) upper[i] -= to[i - 1] * above[i] * from[i];
+    if (inverses.row_sums) {
+      const Real *sums = earlier(inverses.row_sums);
+      for (Index i = 0; i < length_; ++i) diagonal[i] -= to[i] * sums[i];
+    } else {
+      const Real *centre = earlier(inverses.diagonal);
+      for (Index i = 0; i < length_; ++i) diagonal[i] -= to[i] * centre[i] * from[i];
+    }
+  }
+  if (inverses.row_sums)
+    for (Index i = 0; i < length_; ++i) diagonal[i] -= lower[i] + upper[i + 1];
+
+  const int before = slot_of(along(0, -1));
+  if (!stencil_.has(before)) return;
+  const Real *left = stencil_.coefficient(before).at(line.start);
+  const Real *right = stencil_.coefficient(before, true).at(line.start);
+  for (Index i = 1; i < length_; ++i) lower[i] += left[i];
+  for (Index i = 1; i < length_; ++i) upper[i] += right[i];
+}
+
+/// A pivot that has vanished, as the last one of a singular matrix does, or has changed sign gives way to the diagonal
+/// entry of the matrix. That keeps the preconditioner definite. Returns whether all pivots are finite.
+bool Factorization::factor_block(const OrderedLine &line, const Block &block)
+{
+  const Index first = number_of(line.start, stencil_.extent());
+  const Real *original = stencil_.coefficient(centre_slot).at(line.start);
+  Real *lower = &lower_[first], *upper = upper_ ? &upper_[first] : nullptr, *inverse_pivots = &inverse_pivots_[first];
+  Real inverse = 0;
+  bool finite = true;
+  for (Index i = 0; i < length_; ++i) {
+    lower[i] = block.lower[i] * inverse;
+    if (upper) upper[i] = block.upper[i] * inverse;
+    Real pivot = block.diagonal[i] - lower[i] * block.upper[i];
+    finite = finite && std::isfinite(pivot);
+    if ((original[i] < 0 ? -pivot : pivot) <= PETSC_SQRT_MACHINE_EPSILON * std::abs(original[i])) {
+      pivot = original[i];
+      ++replaced_pivots_;
+    }
+    inverse_pivots[i] = inverse = 1 / pivot;
+  }
+  return finite;
+}
+
+void Factorization::invert_block(const OrderedLine &line, const Inverses &inverses) const
+{
+  const FactoredLine block = factors(line, false);
+  const auto here = [&](const Field &field) { return field.view().at(line.start); };
+  Real *diagonal = inverses.diagonal ? here(inverses.diagonal) : scratch_.data();
+  Real entry = 0;
+  for (Index i = length_ - 1; i >= 0; --i)
+    diagonal[i] = entry = block.inverse_pivots[i] + block.upper[i + 1] * block.lower[i + 1] * entry;
+  const auto fill_edges = [&](const Real *multipliers, Real *edges) {
+    for (Index i = 0; i < length_; ++i) edges[i] = -multipliers[i] * diagonal[i];
+  };
+  fill_edges(block.lower, here(inverses.lower));
+  if (inverses.upper) fill_edges(block.upper, here(inverses.upper));
+  if (!inverses.row_sums) return;
+
+  Real *sums = here(inverses.row_sums);
+  for (const int slot : transverse_slots) {
+    if (!has_slot(line.later, slot)) continue;
+    const Real *coupling = stencil_.coefficient(slot).at(line.start);
+    for (Index i = 0; i < length_; ++i) sums[i] += coupling[i];
+  }
+  solve_coupled_line(length_, {block, sums, nullptr, sums}, {}, scratch_.data());
+}
+
+FactoredLine Factorization::factors(const OrderedLine &line, bool transposed) const
+{
+  const Index first = number_of(line.start, stencil_.extent());
+  FactoredLine block{&lower_[first], &inverse_pivots_[first], &(upper_ ? upper_ : lower_)[first]};
+  if (transposed) std::swap(block.lower, block.upper);
+  return block;
+}
+
+/// Solves (Delta + L) y = x, or without an x goes backwards and replaces y by (I + Delta^-1 U)^-1 y.
+void Factorization::sweep(const Stage &stage, ConstView x, View y, bool transposed) const
+{
+  std::array<Term, transverse_slots.size()> terms{};
+  for (std::size_t t = 0; t < terms.size(); ++t)
+    if (const int slot = transverse_slots[t]; stencil_.has(slot))
+      terms[t] = {stencil_.coefficient(slot, transposed), offset_of(slot)};
+  const auto step = [&](std::size_t number) {
+    CoupledLine task;
+    if (number == stage.size()) return task;
+    const OrderedLine &line = stage[x ? number : stage.size() - 1 - number];
+    task.block = factors(line, transposed);
+    task.result = y.at(line.start);
+    (x ? task.rhs : task.addend) = x ? x.at(line.start) : task.result;
+    for (std::size_t t = 0; t < terms.size(); ++t) {
+      if (!has_slot(x ? line.earlier : line.later, transverse_slots[t])) continue;
+      task.couplings[task.neighbour_count] = terms[t].coefficient.at(line.start);
+      task.neighbours[task.neighbour_count++] = y.at(line.start + terms[t].offset);
+    }
+    return task;
+  };
+  Index flops_per_point = 0;
+  CoupledLine next = step(0);
+  for (std::size_t number = 0; number < stage.size(); ++number) {
+    const CoupledLine current = std::exchange(next, step(number + 1));
+    solve_coupled_line(length_, current, next, scratch_.data());
+    flops_per_point += 5 + 2 * current.neighbour_count;
+  }
+  log_flops(static_cast<double>(flops_per_point * length_));
+}
+
+void Factorization::solve(ConstView x, View y, const Field &ghosted, bool transposed) const
+{
+  const ScopedEvent event(Event::LineSolve);
+  for (auto stage = stages_.begin(); stage != stages_.end(); ++stage) {
+    if (stage != stages_.begin()) stencil_.halo().exchange(ghosted);
+    sweep(*stage, x, y, transposed);
+  }
+  for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage) {
+    if (stage != stages_.rbegin()) stencil_.halo().exchange(ghosted);
+    sweep(*stage, {}, y, transposed);
+  }
+}
+
+} // namespace gridsweep::inv

@@ -1,0 +1,112 @@
+#include "pc/inv/inv.h"
+
+#include "grid/read_stencil.h"
+#include "grid/star_part.h"
+#include "kernels/target.h"
+#include "petsc/pc_adapter.h"
+
+namespace gridsweep {
+namespace {
+
+/// Drops the couplings that close the lines into rings, since the blocks must be tridiagonal.
+void open_rings(Stencil &stencil, bool keep_row_sums)
+{
+  const Grid &grid = stencil.grid();
+  const Triple &extent = stencil.extent();
+  const Field &diagonal = stencil.field(centre_slot);
+  for (const Index side : {-1, 1}) {
+    const Field &coupling = stencil.field(slot_of(along(0, side)));
+    const Index end = (side < 0 ? 0 : grid.size[0] - 1) - grid.box.start[0];
+    if (!coupling || end < 0 || end >= extent[0]) continue;
+    for_each_point({1, extent[1], extent[2]}, [&](const Triple &row) {
+      const Triple p = row + along(0, end);
+      const Real lumped = diagonal(p) + std::exchange(coupling(p), 0);
+      if (keep_row_sums && lumped / diagonal(p) > PETSC_SQRT_MACHINE_EPSILON) diagonal(p) = lumped;
+    });
+  }
+  stencil.exchange();
+}
+
+} // namespace
+
+void Inv::Parameters::read(Options &options)
+{
+  options.read("-pc_inv_modified", "Keep the row sums of the matrix (MINV)", "PCINVSetModified", modified);
+}
+
+Inv::Inv(PC pc, Mat matrix, const Parameters &parameters) : Inv(require_stencil(pc, matrix), parameters) {}
+
+Inv::Inv(Stencil stencil, const Parameters &parameters)
+    : parameters_(parameters), original_(stencil.empty_like()), folded_corners_(!stencil.is_star()),
+      fixed_rows_(stencil)
+{
+  const Grid &grid = original_.grid();
+  fixed_rows_.detach_couplings(stencil);
+  if (folded_corners_) fold_corners(stencil, fixed_rows_);
+  if (grid.periodic[0]) open_rings(stencil, parameters.modified);
+  if (grid.processes[0] > 1) {
+    whole_lines_.emplace(grid);
+    stencil = on_whole_lines(std::move(stencil));
+  }
+  factorization_.emplace(std::move(stencil), parameters.modified);
+  if (whole_lines_ || factorization_->needs_ghosts()) work_ = Field(Layout(factorization_->grid()));
+}
+
+Stencil Inv::on_whole_lines(Stencil stencil) const
+{
+  Stencil::Fields fields;
+  for (int slot = 0; slot < slot_count; ++slot) {
+    if (!stencil.field(slot)) continue;
+    fields[slot] = Field(Layout(whole_lines_->grid()));
+    whole_lines_->gather(stencil.field(slot), fields[slot]);
+    stencil.field(slot) = Field();
+  }
+  return {whole_lines_->grid(), std::move(fields)};
+}
+
+void Inv::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
+{
+  const Triple &extent = original_.extent();
+  const ConstView rhs = transposed ? dense_view(x, extent) : fixed_rows_.eliminate(x, original_.halo());
+  const View result = dense_view(y, extent);
+  if (whole_lines_) {
+    whole_lines_->gather(rhs, work_);
+    factorization_->solve(work_, work_, work_, transposed);
+    whole_lines_->scatter(work_, result);
+  } else {
+    factorization_->solve(rhs, work_ ? work_.view() : result, work_, transposed);
+    if (work_) copy(extent, work_, result);
+  }
+  if (transposed) fixed_rows_.eliminate_transposed(y, original_.halo());
+}
+
+void Inv::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const { fixed_rows_.solve(rhs, guess); }
+
+Description Inv::describe() const
+{
+  const Grid &grid = original_.grid();
+  const Triple &slabs = factorization_->grid().processes;
+  Description lines{format("%s, lines along x", parameters_.modified ? "MINV" : "INV"), grid.describe()};
+  if (whole_lines_) lines.emplace_back("the ranks along x trade points so that each has whole lines");
+  if (volume(slabs) > 1) lines.push_back(format("mirrored subdomains: %td along y, %td along z", slabs[1], slabs[2]));
+  if (grid.periodic[0]) lines.emplace_back("the periodic couplings along x are dropped");
+  if (folded_corners_) lines.emplace_back("box stencil, preconditioned through its star part");
+  if (const Index count = factorization_->replaced_pivots())
+    lines.push_back(format("pivots that vanished or changed sign, replaced by the diagonal: %td", count));
+  lines.push_back(format("stencil path, SIMD target %s", simd_target()));
+  return lines;
+}
+
+} // namespace gridsweep
+
+using Adapter = gridsweep::PCAdapter<gridsweep::Inv>;
+
+PetscErrorCode PCINVSetModified(PC pc, PetscBool modified)
+{
+  return Adapter::set(pc, [&](auto &parameters) { parameters.modified = modified != PETSC_FALSE; });
+}
+
+PetscErrorCode PCINVGetModified(PC pc, PetscBool *modified)
+{
+  return Adapter::get(pc, [&](const auto &parameters) { gridsweep::assign_output(modified, parameters.modified); });
+}

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "grid/fixed_rows.h"
+#include "grid/whole_lines.h"
+#include "pc/inv/factorization.h"
+#include "petsc/options.h"
+#include "petsc/preconditioner.h"
+
+#include <gridsweep/inv.h>
+
+#include <tuple>
+
+namespace gridsweep {
+
+/// Concus, Golub and Meurant's block incomplete factorizations INV and MINV, with the lines along x as blocks.
+class Inv final : public Preconditioner {
+public:
+  static constexpr const char *type = PCINV;
+  static constexpr const char *title = "Block incomplete factorization by grid lines";
+
+  struct Parameters {
+    bool modified = false;
+
+    void read(Options &options);
+    void validate(MPI_Comm /*comm*/) const {}
+    auto tie() const { return std::tie(modified); }
+  };
+
+  Inv(PC pc, Mat matrix, const Parameters &parameters);
+
+  Parameters chosen() const { return parameters_; }
+  void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const override;
+  Description describe() const override;
+  bool needs_consistent_guess() const override { return fixed_rows_.referenced(); }
+  void make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const override;
+
+private:
+  Inv(Stencil stencil, const Parameters &parameters);
+  Stencil on_whole_lines(Stencil stencil) const;
+
+  Parameters parameters_;
+  Stencil original_; // only for its grid and halo
+  bool folded_corners_;
+  FixedRows fixed_rows_;
+  std::optional<WholeLines> whole_lines_; // if ranks cut the lines
+  std::optional<inv::Factorization> factorization_;
+  Field work_; // unless the sweeps can run in the output vector
+};
+
+} // namespace gridsweep
