@@ -29,8 +29,8 @@ std::vector<PetscInt> mirrored(const std::vector<PetscInt> &widths, bool periodi
   return forwards;
 }
 
-/// For each line along x, its place in the elimination.
-std::vector<std::size_t> line_turns(const Lattice &lattice, DM dm)
+/// The widths of the slabs along each axis, once the ranks along x have shared out their range of y.
+std::array<std::vector<PetscInt>, 3> slab_widths(const Lattice &lattice, DM dm)
 {
   Node parts{};
   const PetscInt *along_y = nullptr, *along_z = nullptr;
@@ -45,6 +45,13 @@ std::vector<std::size_t> line_turns(const Lattice &lattice, DM dm)
       for (PetscInt x = 0; x < parts[0]; ++x)
         heights.push_back(along_y[slab] * (x + 1) / parts[0] - along_y[slab] * x / parts[0]);
   }
+  return {{{lattice.size[0]}, heights, depths}};
+}
+
+/// For each line along x, its place in the elimination.
+std::vector<std::size_t> line_turns(const Lattice &lattice, DM dm)
+{
+  const auto [whole, heights, depths] = slab_widths(lattice, dm);
   std::vector<std::size_t> turns(lattice.size[1] * lattice.size[2]);
   std::size_t turn = 0;
   for (const PetscInt k : mirrored(depths, lattice.periodic[2]))
@@ -52,9 +59,33 @@ std::vector<std::size_t> line_turns(const Lattice &lattice, DM dm)
   return turns;
 }
 
-/// (Delta + L) Delta^-1 (Delta + U). Each pass over the whole matrix gets at least one more line of Delta right.
-Dense block_factorization(const Model &model, const std::vector<std::size_t> &turns, bool modified)
+/// What MINV adds to the diagonal for couplings that close a ring along x, and between two later lines along y or z.
+Dense seam_stiffness(const Model &model, DM dm)
 {
+  const Lattice &lattice = model.lattice;
+  const auto turns = line_turns(lattice, dm);
+  const auto widths = slab_widths(lattice, dm);
+  const auto turn = [&](std::size_t i) { return turns[i / lattice.size[0]]; };
+  Dense result(lattice.count());
+  for (int axis = 0; axis < 3; ++axis) {
+    const PetscReal share = std::min(0.25, 4.0 * static_cast<double>(widths[axis].size()) / lattice.size[axis]);
+    for (std::size_t i = 0; i < lattice.count(); ++i) {
+      const auto before = lattice.neighbour(i, problems::shifted({}, axis, -1));
+      const auto after = lattice.neighbour(i, problems::shifted({}, axis, 1));
+      if (!before || !after) continue;
+      if (axis == 0 && *before > i) result[i][i] -= share * model.matrix[i][*before];
+      if (axis == 0 && *after < i) result[i][i] -= share * model.matrix[i][*after];
+      if (turn(*before) > turn(i) && turn(*after) > turn(i))
+        result[i][i] -= share * (model.matrix[i][*before] + model.matrix[i][*after]) / 2;
+    }
+  }
+  return result;
+}
+
+/// (Delta + L) Delta^-1 (Delta + U). Each pass over the whole matrix gets at least one more line of Delta right.
+Dense block_factorization(const Model &model, DM dm, bool modified)
+{
+  const auto turns = line_turns(model.lattice, dm);
   const std::size_t size = model.matrix.size(), length = model.lattice.size[0];
   const auto in_band = [&](std::size_t i, std::size_t j) {
     return i / length == j / length && i <= j + 1 && j <= i + 1;
@@ -65,6 +96,7 @@ Dense block_factorization(const Model &model, const std::vector<std::size_t> &tu
       const std::size_t row_turn = turns[i / length], column_turn = turns[j / length];
       (column_turn < row_turn ? lower : column_turn > row_turn ? upper : own)[i][j] = model.matrix[i][j];
     }
+  if (modified) own = own + seam_stiffness(model, dm);
   Dense delta(own.diagonal());
   for (std::size_t pass = 0; pass < turns.size(); ++pass) {
     const Dense schur = own - lower * (delta.inverse() * upper);
@@ -91,7 +123,7 @@ BOOST_AUTO_TEST_CASE(inverts_the_block_factorization_on_every_simd_target)
       System system;
       distribute(lattice, model.matrix, system, recipe.seed);
       for (const bool modified : {false, true}) {
-        const Dense expected = block_factorization(model, line_turns(lattice, system.dm), modified).inverse();
+        const Dense expected = block_factorization(model, system.dm, modified).inverse();
         for_each_simd_target([&](const std::string &target) {
           const PetscReal error = error_against(expected, Solver(system, variants[modified]));
           BOOST_TEST(error < 1e-11, lattice << ", " << variants[modified] << ", " << target << ": " << error);
@@ -100,18 +132,18 @@ BOOST_AUTO_TEST_CASE(inverts_the_block_factorization_on_every_simd_target)
     }
 }
 
-BOOST_AUTO_TEST_CASE(minv_keeps_the_row_sums_of_a_box_stencil_with_dirichlet_rows)
+BOOST_AUTO_TEST_CASE(a_box_stencil_that_is_symmetric_but_for_rounding_gives_a_symmetric_preconditioner)
 {
   Recipe recipe;
   recipe.box = true;
-  for (const Lattice &lattice : {Lattice{2, {13, 11, 1}}, Lattice{3, {5, 4, 6}, {true, true, true}}}) {
-    Model model(lattice, recipe);
-    model.fix_row(40, true);
-    System system;
-    distribute(lattice, model.matrix, system, 2);
-    const Vector ones(lattice.count(), 1);
-    BOOST_TEST(relative_error(Solver(system, variants[1]).apply(model.matrix * ones), ones) < 1e-10);
-  }
+  Model model({2, {7, 8, 1}}, recipe);
+  model.matrix[8][16] = 1e-16;
+  model.matrix[16][8] = 0;
+  System system;
+  distribute(model.lattice, model.matrix, system);
+  const Solver solver(system, variants[0]);
+  const Vector x = random_vector(model.lattice.count(), 1);
+  BOOST_TEST(relative_error(solver.apply(x), solver.apply(x, true)) < 1e-12);
 }
 
 BOOST_AUTO_TEST_CASE(minv_survives_singular_problems_and_says_so)
@@ -124,7 +156,7 @@ BOOST_AUTO_TEST_CASE(minv_survives_singular_problems_and_says_so)
     distribute(lattice, Model(lattice, recipe).matrix, system, 1);
     const Solver solver(system, variants[1] + " -ksp_type cg -ksp_norm_type unpreconditioned -ksp_rtol 1e-7");
     BOOST_TEST(solver.solve().residual < 2e-7);
-    BOOST_TEST(contains(solver.view(), "replaced by the diagonal"));
+    if (ranks() == 1 && !lattice.periodic[0]) BOOST_TEST(contains(solver.view(), "replaced by the diagonal"));
     BOOST_TEST(contains(solver.view(), "mirrored subdomains") == (ranks() > 1));
   }
 }
@@ -142,8 +174,26 @@ BOOST_AUTO_TEST_CASE(the_setter_takes_effect_after_a_set_up)
   check(PCINVSetModified(solver.pc(), PETSC_TRUE));
   check(PCINVGetModified(solver.pc(), &modified));
   BOOST_TEST(modified);
-  BOOST_TEST(error_against(block_factorization(model, line_turns(model.lattice, system.dm), true).inverse(), solver) <
-             1e-12);
+  BOOST_TEST(error_against(block_factorization(model, system.dm, true).inverse(), solver) < 1e-12);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+// Up to two slabs have no seam.
+BOOST_AUTO_TEST_SUITE(inv_row_sums) // ranks: 1 2
+
+BOOST_AUTO_TEST_CASE(minv_keeps_the_row_sums_of_a_box_stencil_with_dirichlet_rows)
+{
+  Recipe recipe;
+  recipe.box = true;
+  for (const Lattice &lattice : {Lattice{2, {13, 11, 1}}, Lattice{3, {5, 4, 6}}}) {
+    Model model(lattice, recipe);
+    model.fix_row(40, true);
+    System system;
+    distribute(lattice, model.matrix, system, 2);
+    const Vector ones(lattice.count(), 1);
+    BOOST_TEST(relative_error(Solver(system, variants[1]).apply(model.matrix * ones), ones) < 1e-10);
+  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -33,6 +33,12 @@ struct Factorization::Inverses {
   Field row_sums;     // for MINV: those of Delta^-1 U
 };
 
+Real seam_stiffness(const Grid &grid, int axis)
+{
+  const Real thickness = static_cast<Real>(grid.size[axis]) / static_cast<Real>(grid.processes[axis]);
+  return 4 / std::max(thickness, Real{16});
+}
+
 Factorization::Factorization(Stencil stencil, bool modified)
     : stencil_(std::move(stencil)), length_(stencil_.extent()[0]), stages_(mirrored_order(stencil_)), scratch_(length_)
 {
@@ -81,8 +87,10 @@ void Factorization::form_block(const OrderedLine &line, const Inverses &inverses
       for (Index i = 0; i < length_; ++i) diagonal[i] -= to[i] * centre[i] * from[i];
     }
   }
-  if (inverses.row_sums)
+  if (inverses.row_sums) {
     for (Index i = 0; i < length_; ++i) diagonal[i] -= lower[i] + upper[i + 1];
+    stiffen_seam(line, diagonal);
+  }
 
   const int before = slot_of(along(0, -1));
   if (!stencil_.has(before)) return;
@@ -90,6 +98,17 @@ void Factorization::form_block(const OrderedLine &line, const Inverses &inverses
   const Real *right = stencil_.coefficient(before, true).at(line.start);
   for (Index i = 1; i < length_; ++i) lower[i] += left[i];
   for (Index i = 1; i < length_; ++i) upper[i] += right[i];
+}
+
+/// Where two slabs start, a line has later neighbours on both sides, and the fill that would join them is dropped.
+void Factorization::stiffen_seam(const OrderedLine &line, Real *diagonal) const
+{
+  for (const int slot : transverse_slots) {
+    if (!has_slot(line.later, slot) || !has_slot(line.later, opposite(slot))) continue;
+    const int axis = offset_of(slot)[1] != 0 ? 1 : 2;
+    const Real share = seam_stiffness(grid(), axis) / 2, *coupling = stencil_.coefficient(slot).at(line.start);
+    for (Index i = 0; i < length_; ++i) diagonal[i] += std::copysign(share * coupling[i], diagonal[i]);
+  }
 }
 
 /// A pivot that has vanished, as the last one of a singular matrix does, or has changed sign gives way to the diagonal

@@ -5,6 +5,10 @@
 
 namespace gridsweep::inv {
 
+/// With exact row sums MINV would offer no resistance to a jump across a seam, where couplings are dropped wholesale.
+/// This share of such a coupling stays on the diagonal. It shrinks with the mesh, so that smooth errors hardly feel it.
+Real seam_stiffness(const Grid &grid, int axis);
+
 /// (Delta + L) Delta^-1 (Delta + U), where L and U are the matrix's couplings to earlier and later lines, and Delta has
 /// one tridiagonal block per line.
 class Factorization {
@@ -26,6 +30,7 @@ private:
   struct Inverses;
 
   void form_block(const OrderedLine &line, const Inverses &inverses, Block &block) const;
+  void stiffen_seam(const OrderedLine &line, Real *diagonal) const;
   bool factor_block(const OrderedLine &line, const Block &block);
   void invert_block(const OrderedLine &line, const Inverses &inverses) const;
   FactoredLine factors(const OrderedLine &line, bool transposed) const;

@@ -8,23 +8,21 @@
 namespace gridsweep {
 namespace {
 
-/// Drops the couplings that close the lines into rings, since the blocks must be tridiagonal.
-void open_rings(Stencil &stencil, bool keep_row_sums)
+/// Drops the couplings that close the lines into rings, since the blocks must be tridiagonal. The given share of
+/// them moves to the diagonal.
+void open_rings(Stencil &stencil, Real lumped_share)
 {
-  const Grid &grid = stencil.grid();
   const Triple &extent = stencil.extent();
   const Field &diagonal = stencil.field(centre_slot);
   for (const Index side : {-1, 1}) {
     const Field &coupling = stencil.field(slot_of(along(0, side)));
-    const Index end = (side < 0 ? 0 : grid.size[0] - 1) - grid.box.start[0];
-    if (!coupling || end < 0 || end >= extent[0]) continue;
+    if (!coupling) continue;
     for_each_point({1, extent[1], extent[2]}, [&](const Triple &row) {
-      const Triple p = row + along(0, end);
-      const Real lumped = diagonal(p) + std::exchange(coupling(p), 0);
-      if (keep_row_sums && lumped / diagonal(p) > PETSC_SQRT_MACHINE_EPSILON) diagonal(p) = lumped;
+      const Triple p = row + along(0, side < 0 ? 0 : extent[0] - 1);
+      const Real lumped = diagonal(p) + lumped_share * std::exchange(coupling(p), 0);
+      if (lumped / diagonal(p) > PETSC_SQRT_MACHINE_EPSILON) diagonal(p) = lumped;
     });
   }
-  stencil.exchange();
 }
 
 } // namespace
@@ -43,11 +41,11 @@ Inv::Inv(Stencil stencil, const Parameters &parameters)
   const Grid &grid = original_.grid();
   fixed_rows_.detach_couplings(stencil);
   if (folded_corners_) fold_corners(stencil, fixed_rows_);
-  if (grid.periodic[0]) open_rings(stencil, parameters.modified);
   if (grid.processes[0] > 1) {
     whole_lines_.emplace(grid);
     stencil = on_whole_lines(std::move(stencil));
   }
+  if (grid.periodic[0]) open_rings(stencil, parameters.modified ? 1 - inv::seam_stiffness(stencil.grid(), 0) : 0);
   factorization_.emplace(std::move(stencil), parameters.modified);
   if (whole_lines_ || factorization_->needs_ghosts()) work_ = Field(Layout(factorization_->grid()));
 }
