@@ -1,0 +1,95 @@
+#include "pc/ainv/scaled_block.h"
+
+#include "grid/find_grid.h"
+#include "petsc/collective.h"
+
+#include <cmath>
+
+namespace gridsweep::ainv {
+
+ScaledBlock::ScaledBlock(PC pc, Mat matrix) : pc_(pc), matrix_(matrix)
+{
+  require_square(matrix);
+  const LocalRows local(matrix);
+  read_diagonal(local);
+  read_couplings(local.own(), local.count());
+  if (any_rank(comm_of(matrix), !locally_symmetric())) columns_ = rows_.transposed();
+}
+
+void ScaledBlock::read_diagonal(const LocalRows &local)
+{
+  diagonal_ = Buffer<Real>(local.count());
+  scale_ = Buffer<Real>(local.count());
+  std::optional<Index> not_finite, zero_diagonal;
+  for (Index row = 0; row < local.count(); ++row) {
+    Real diagonal = 0;
+    bool coupled = false, finite = true;
+    const auto inspect = [&](const CompressedRows &part, Index diagonal_column) {
+      for (Index e = part.starts[row]; e < part.starts[row + 1]; ++e) {
+        finite &= std::isfinite(part.values[e]);
+        if (part.columns[e] == diagonal_column)
+          diagonal = part.values[e];
+        else
+          coupled |= part.values[e] != 0;
+      }
+    };
+    inspect(local.own(), row);
+    if (local.remote()) inspect(*local.remote(), -1);
+    if (!finite && !not_finite) not_finite = row;
+    if (diagonal == 0 && coupled && !zero_diagonal) zero_diagonal = row;
+    if (diagonal == 0) diagonal = 1;
+    if (!coupled) fixed_rows_.push_back({row, diagonal});
+    diagonal_[row] = diagonal;
+    scale_[row] = 1 / std::sqrt(std::abs(diagonal));
+  }
+  break_down_at(not_finite, PC_FACTOR_OTHER, "NaN or Inf");
+  break_down_at(zero_diagonal, PC_FACTOR_NUMERIC_ZEROPIVOT, "zero diagonal entry");
+}
+
+void ScaledBlock::read_couplings(const CompressedRows &own, Index count)
+{
+  std::vector<bool> fixed(count);
+  for (const Entry &row : fixed_rows_) fixed[row.index] = true;
+  rows_ = SparseVectors(count, own.starts[count]);
+  for (Index row = 0; row < count; ++row) {
+    if (fixed[row]) rows_.add({row, sign(row)});
+    for (Index e = own.starts[row]; e < own.starts[row + 1]; ++e)
+      if (const Index column = own.columns[e]; own.values[e] != 0 && !fixed[column])
+        rows_.add({column, column == row ? sign(row) : own.values[e] * (scale_[row] * scale_[column])});
+    rows_.end_vector();
+  }
+}
+
+/// Relative to the unit diagonal, and with room for the rounding that Galerkin products accumulate.
+bool ScaledBlock::locally_symmetric() const
+{
+  constexpr Real tolerance = PETSC_SQRT_MACHINE_EPSILON;
+  for (Index row = 0; row < size(); ++row)
+    for (const Entry &entry : rows_[row]) {
+      if (entry.index == row) continue;
+      const Span<const Entry> other = rows_[entry.index];
+      const Entry *mirror = std::partition_point(other.first, other.last, [&](auto &e) { return e.index < row; });
+      const Real mirrored = mirror != other.last && mirror->index == row ? mirror->value : 0;
+      if (std::abs(entry.value - mirrored) > tolerance) return false;
+    }
+  return true;
+}
+
+void ScaledBlock::break_down_at(std::optional<Index> row, PCFailedReason reason, const std::string &what) const
+{
+  if (!any_rank(comm_of(matrix_), row.has_value())) return;
+  DM dm = nullptr;
+  PetscInt first_row = 0;
+  GS_CALL(PCGetDM(pc_, &dm));
+  GS_CALL(MatGetOwnershipRange(matrix_, &first_row, nullptr));
+  const auto found = find_grid(dm, matrix_, LocalRows(matrix_));
+  std::optional<std::string> message;
+  if (row) {
+    message = format("%s in row %td", what.c_str(), first_row + *row);
+    if (const auto *grid = std::get_if<Grid>(&found))
+      *message += ", grid point " + grid->name(point_number(*row, grid->box.extent));
+  }
+  break_down_together(comm_of(matrix_), reason, message);
+}
+
+} // namespace gridsweep::ainv
