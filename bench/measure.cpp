@@ -1,88 +1,84 @@
 // Times several solvers on one system, in one process, and prints a CSV row for each.
+#include "meters.h"
+#include "problems/convection.h"
 #include "problems/diffusion.h"
+#include "problems/meurant.h"
 #include "problems/solve.h"
 
-#include <algorithm>
-#include <fstream>
 #include <sstream>
 #include <string>
 #include <vector>
 
-#if defined(__GLIBC__)
-  #include <malloc.h>
-#endif
-
 namespace {
 
+using namespace bench;
 using problems::System;
 
-constexpr const char *help = "Times solvers on a diffusion problem.\n"
+constexpr const char *help = "Times solvers on the problems of the examples: diffusion, or with -gordon <1..9> or\n"
+                             "-meurant <name> one of theirs.\n"
                              "  -solvers \"name: options; name: options\"\n"
-                             "  -repeat <runs>, of which the fastest counts\n\n";
+                             "  -repeat <runs>, of which the fastest counts\n"
+                             "  -time_limit <seconds> for a solve\n\n";
+
+// The passes of a fused iteration.
+constexpr std::array pass_events{"GSCGDirection", "GSCGResidual", "GSSweeps"};
 
 struct Solver {
   std::string name, options;
 };
 
 struct Result {
-  double setup = 0, solve = 0, apply = 0; // seconds
-  double memory = 0;                      // peak bytes on top of the system, over all ranks
-  double setup_memory = 0;                // the same for PCSetUp() alone
+  double setup = 0, solve = 0, apply = 0, next_setup = 0; // seconds
+  double setup_memory = 0, memory = 0;                    // peak bytes on top of the system, over all ranks
+  std::array<double, pass_events.size()> passes{};        // seconds in all
   PetscInt iterations = 0;
   PetscReal residual = 0;
 };
 
-double now()
-{
-  MPI_Barrier(PETSC_COMM_WORLD);
-  return MPI_Wtime();
-}
-
-/// Resident memory counts what hypre allocates too. It is zero where /proc is missing.
-class MemoryMeter {
-public:
-  MemoryMeter()
-  {
-#if defined(__GLIBC__)
-    malloc_trim(0); // each run also pays for the first touch of its memory
-#endif
-    std::ofstream("/proc/self/clear_refs") << "5";
-    start_ = read("VmRSS:");
-  }
-
-  double peak() const
-  {
-    double bytes = read("VmHWM:") - start_;
-    MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
-    return bytes;
-  }
-
-private:
-  static double read(const std::string &key)
-  {
-    std::ifstream status("/proc/self/status");
-    double kilobytes = 0;
-    for (std::string word; status >> word;)
-      if (word == key) status >> kilobytes;
-    return 1024 * kilobytes;
-  }
-
-  double start_ = 0;
+struct Deadline {
+  double time = 0;
+  void *default_test = nullptr;
 };
 
-/// The median of several calls.
-template <class Operation>
-PetscErrorCode time_kernel(Operation operation, double *seconds)
+PetscErrorCode test_with_deadline(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
+                                  void *context)
 {
-  std::array<double, 11> times{};
+  const auto &deadline = *static_cast<const Deadline *>(context);
   PetscFunctionBeginUser;
-  for (double &time : times) {
-    const double start = now();
-    PetscCall(operation());
-    time = now() - start;
+  PetscCall(KSPConvergedDefault(ksp, iteration, norm, reason, deadline.default_test));
+  if (iteration % 8 != 7 || *reason != KSP_CONVERGED_ITERATING) PetscFunctionReturn(PETSC_SUCCESS);
+  int late = MPI_Wtime() > deadline.time;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &late, 1, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
+  if (late) *reason = KSP_DIVERGED_ITS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode add_pass_times(double sign, Result &result)
+{
+  PetscFunctionBeginUser;
+  for (std::size_t pass = 0; pass < pass_events.size(); ++pass) {
+    PetscLogEvent event = 0;
+    PetscEventPerfInfo info{};
+    PetscCall(PetscLogEventGetId(pass_events[pass], &event));
+    PetscCall(PetscLogEventGetPerfInfo(0, event, &info));
+    result.passes[pass] += sign * info.time;
   }
-  std::sort(times.begin(), times.end());
-  *seconds = times[times.size() / 2];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/// What is measured after the solve, and only for quick solvers.
+PetscErrorCode time_parts(const System &system, KSP ksp, Vec scratch, Result &result)
+{
+  PC pc = nullptr;
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(time_kernel([&] { return PCApply(pc, system.rhs, scratch); }, &result.apply));
+  if (result.setup > 0.7) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MatAssemblyBegin(system.matrix, MAT_FINAL_ASSEMBLY)); // marks the values as changed
+  PetscCall(MatAssemblyEnd(system.matrix, MAT_FINAL_ASSEMBLY));
+  const double start = now();
+  PetscCall(PCSetUp(pc));
+  result.next_setup = seconds_since(start);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,42 +86,53 @@ PetscErrorCode run(const System &system, Vec solution, Result &result)
 {
   KSP ksp = nullptr;
   PC pc = nullptr;
+  PetscReal limit = 5;
+  Deadline deadline;
   PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-time_limit", &limit, nullptr));
+  PetscCall(KSPConvergedDefaultCreate(&deadline.default_test));
+  PetscCall(add_pass_times(-1, result));
   const MemoryMeter meter;
   const double start = now();
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
   PetscCall(KSPSetOperators(ksp, system.matrix, system.matrix));
+  PetscCall(problems::offer_grid(ksp, system));
   PetscCall(problems::configure_cg(ksp, PCNONE));
   PetscCall(KSPSetFromOptions(ksp));
+  PetscCall(KSPSetConvergenceTest(ksp, test_with_deadline, &deadline, nullptr));
   PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PCSetDM(pc, system.dm));
   PetscCall(PCSetUp(pc));
   PetscCall(PCSetUpOnBlocks(pc));
-  const double ready = now();
+  result.setup = seconds_since(start);
   result.setup_memory = meter.peak();
   const double resumed = now();
+  deadline.time = resumed + limit;
   PetscCall(KSPSolve(ksp, system.rhs, solution));
-  result.setup = ready - start;
-  result.solve = now() - resumed;
+  result.solve = seconds_since(resumed);
   result.memory = meter.peak();
+  PetscCall(add_pass_times(1, result));
   PetscCall(KSPGetIterationNumber(ksp, &result.iterations));
   PetscCall(problems::relative_residual(system, solution, &result.residual));
-  PetscCall(time_kernel([&] { return PCApply(pc, system.rhs, solution); }, &result.apply));
+  PetscCall(time_parts(system, ksp, solution, result));
   PetscCall(KSPDestroy(&ksp));
+  PetscCall(PetscFree(deadline.default_test));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode measure(const System &system, const Solver &solver, PetscInt runs, Vec solution, Result &best)
+PetscErrorCode measure(const System &system, const Solver &solver, Vec solution, Result &best)
 {
+  PetscInt runs = 3;
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsInsertString(nullptr, solver.options.c_str()));
-  for (PetscInt count = 0; count < runs; ++count) {
+  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-repeat", &runs, nullptr));
+  double spent = 0;
+  for (PetscInt count = 0; count < runs && spent < 2.5; ++count) {
     Result result;
     PetscCall(run(system, solution, result));
     const double apply = count == 0 ? result.apply : std::min(best.apply, result.apply);
     if (count == 0 || result.setup + result.solve < best.setup + best.solve) best = result;
     best.apply = apply;
-    if (result.solve > 5) break; // long enough to be steady
+    spent += result.setup + result.solve;
   }
   std::istringstream words(solver.options);
   for (std::string word; words >> word;)
@@ -143,34 +150,52 @@ std::vector<Solver> parse_solvers(const std::string &text)
   return solvers;
 }
 
+PetscErrorCode create_system(System &system)
+{
+  using namespace problems;
+  Diffusion problem;
+  PetscInt gordon = 0, meurant = -1;
+  PetscFunctionBeginUser;
+  PetscCall(read_options(PETSC_COMM_WORLD, problem));
+  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-gordon", &gordon, nullptr));
+  PetscCall(PetscOptionsGetEList(nullptr, nullptr, "-meurant", meurant_names.data(), meurant_names.size(), &meurant,
+                                 nullptr));
+  if (gordon > 0) PetscCall(create_convection(PETSC_COMM_WORLD, gordon, problem.n, true, system));
+  else if (meurant >= 0) PetscCall(create_meurant(PETSC_COMM_WORLD, static_cast<Meurant>(meurant), problem.n, system));
+  else PetscCall(create_diffusion(PETSC_COMM_WORLD, problem, system));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode benchmark()
 {
-  problems::Diffusion problem;
   System system;
   Vec solution = nullptr;
-  std::array<char, 8192> solvers{"sadi: -pc_type sadi"};
-  PetscInt runs = 3, unknowns = 0;
+  std::array<char, 8192> solvers{"gridcg: -ksp_type gridcg -pc_type dric"};
+  PetscInt unknowns = 0;
   PetscFunctionBeginUser;
+  PetscCall(PetscLogDefaultBegin());
   PetscCall(PetscOptionsGetString(nullptr, nullptr, "-solvers", solvers.data(), solvers.size(), nullptr));
-  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-repeat", &runs, nullptr));
-  PetscCall(read_options(PETSC_COMM_WORLD, problem));
-  PetscCall(create_diffusion(PETSC_COMM_WORLD, problem, system));
+  PetscCall(create_system(system));
   PetscCall(VecDuplicate(system.rhs, &solution));
   PetscCall(VecGetSize(solution, &unknowns));
-  const double vector_bytes = static_cast<double>(unknowns) * sizeof(PetscScalar);
+  const double vector_bytes = static_cast<double>(unknowns) * sizeof(PetscScalar), triad = triad_bandwidth();
 
-  PetscCall(
-      PetscPrintf(PETSC_COMM_WORLD,
-                  "solver,iterations,residual,setup_ms,solve_ms,apply_ms,matmult_ms,setup_vectors,peak_vectors\n"));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD,
+                        "solver,unknowns,iterations,residual,setup_ms,solve_ms,apply_ms,matmult_ms,next_setup_ms,"
+                        "setup_vectors,peak_vectors,direction_ms,residual_ms,sweeps_ms,triad_gbs\n"));
   for (const Solver &solver : parse_solvers(solvers.data())) {
-    Result result;
-    double matmult = 0;
-    PetscCall(time_kernel([&] { return MatMult(system.matrix, system.rhs, solution); }, &matmult));
-    PetscCall(measure(system, solver, runs, solution, result));
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%s,%" PetscInt_FMT ",%.1e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f\n",
-                          solver.name.c_str(), result.iterations, double{result.residual}, 1e3 * result.setup,
-                          1e3 * result.solve, 1e3 * result.apply, 1e3 * matmult, result.setup_memory / vector_bytes,
-                          result.memory / vector_bytes));
+    Result r;
+    double before = 0, after = 0;
+    const auto multiply = [&] { return MatMult(system.matrix, system.rhs, solution); };
+    PetscCall(time_kernel(multiply, &before));
+    PetscCall(measure(system, solver, solution, r));
+    PetscCall(time_kernel(multiply, &after));
+    PetscCall(PetscPrintf(
+        PETSC_COMM_WORLD,
+        "%s,%" PetscInt_FMT ",%" PetscInt_FMT ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
+        solver.name.c_str(), unknowns, r.iterations, double{r.residual}, 1e3 * r.setup, 1e3 * r.solve, 1e3 * r.apply,
+        1e3 * std::min(before, after), 1e3 * r.next_setup, r.setup_memory / vector_bytes, r.memory / vector_bytes,
+        1e3 * r.passes[0], 1e3 * r.passes[1], 1e3 * r.passes[2], triad / 1e9));
   }
   PetscCall(VecDestroy(&solution));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -25,18 +25,7 @@ PetscErrorCode example()
 
   PetscCall(create_meurant(PETSC_COMM_WORLD, static_cast<Meurant>(problem), n, system));
   if (scaled) PetscCall(scale_to_unit_diagonal(system));
-  PetscCall(solve_and_report(system, [&](KSP ksp) -> PetscErrorCode {
-    PetscFunctionBeginUser;
-    // Gives -pc_type mg its grids, while the matrix stays the one assembled here.
-    PetscCall(KSPSetDM(ksp, system.dm));
-#if PETSC_VERSION_LT(3, 25, 0)
-    PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));
-#else
-    PetscCall(KSPSetDMActive(ksp, KSP_DMACTIVE_ALL, PETSC_FALSE));
-#endif
-    PetscCall(configure_cg(ksp, PCINV));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }));
+  PetscCall(solve_and_report(system, [](KSP ksp) { return configure_cg(ksp, PCINV); }));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

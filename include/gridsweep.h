@@ -10,8 +10,10 @@
 */
 #pragma once
 
+#include <gridsweep/ainv.h>
 #include <gridsweep/dric.h>
 #include <gridsweep/gridcg.h>
+#include <gridsweep/inv.h>
 #include <gridsweep/linejacobi.h>
 #include <gridsweep/mcilu.h>
 #include <gridsweep/sadi.h>

@@ -1,11 +1,13 @@
 // Adds the methods to PETSc's registries.
 #include "ksp/gridcg/gridcg.h"
+#include "pc/ainv/ainv.h"
 #include "pc/dric/dric.h"
-#include "petsc/ksp_adapter.h"
+#include "pc/inv/inv.h"
 #include "pc/linejacobi.h"
 #include "pc/mcilu/mcilu.h"
 #include "pc/sadi/sadi.h"
 #include "pc/waveilu/waveilu.h"
+#include "petsc/ksp_adapter.h"
 #include "petsc/log.h"
 #include "petsc/pc_adapter.h"
 
@@ -31,6 +33,8 @@ void initialize_package()
   PCAdapter<Dric>::register_type();
   PCAdapter<WaveIlu>::register_type();
   PCAdapter<McIlu>::register_type();
+  PCAdapter<Inv>::register_type();
+  PCAdapter<Ainv>::register_type();
   KSPAdapter<GridCg>::register_type();
   GS_CALL(PetscRegisterFinalize(finalize_package));
   initialized = true;

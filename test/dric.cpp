@@ -1,3 +1,4 @@
+#include "problems/diffusion.h"
 #include "problems/notay.h"
 #include "support/incomplete.h"
 #include "support/refusals.h"
@@ -50,6 +51,16 @@ std::vector<std::size_t> notay_order(const Lattice &lattice, const Widths &width
     }
     return key;
   });
+}
+
+/// Where the block of a point starts, if each rank's points are cut evenly into blocks of about this width.
+PetscInt block_start(const std::vector<PetscInt> &widths, PetscInt point, PetscInt width)
+{
+  PetscInt start = 0, rank = 0;
+  while (point >= start + widths[rank]) start += widths[rank++];
+  PetscInt blocks = std::max<PetscInt>((widths[rank] + width / 2) / width, 1), block = blocks - 1;
+  while (start + widths[rank] * block / blocks > point) --block;
+  return start + widths[rank] * block / blocks;
 }
 
 FillWeight dric_weight(PetscReal alpha)
@@ -179,6 +190,36 @@ BOOST_AUTO_TEST_CASE(factors_beyond_the_range_of_single_precision_are_kept_in_do
   BOOST_TEST(contains(solver.view(), "double precision"));
 }
 
+BOOST_AUTO_TEST_CASE(the_coarse_level_adds_the_weighted_galerkin_correction)
+{
+  for_each_awkward_model(
+      [](Model model, const System &system) {
+        const std::size_t count = model.lattice.count();
+        for (std::size_t row = 5; row < count; row += 23) {
+          const PetscReal diagonal = model.matrix[row][row];
+          model.fix_row(row, true);
+          model.matrix[row][row] = diagonal; // a jump would move the blocks
+        }
+        set_values(model.matrix, system);
+        const Widths widths = rank_widths(model.lattice, system.dm);
+        // Z has a column for each block, kept in the place of the block's first point.
+        Dense z(count);
+        for (std::size_t row = 0; row < count; ++row) {
+          Node first = model.lattice.node(row);
+          for (int axis = 0; axis < 3; ++axis) first[axis] = block_start(widths[axis], first[axis], 3);
+          z[row][model.lattice.number(first)] = count == 1 || row % 23 == 5 ? 0 : 1;
+        }
+        Dense coarse = z.transposed() * model.matrix * z;
+        for (std::size_t i = 0; i < count; ++i) coarse[i][i] += coarse[i][i] == 0 ? 1 : 0;
+        const Dense expected =
+            diagonal_factorization(model.matrix, notay_order(model.lattice, widths), dric_weight(0.2)) +
+            std::sqrt(3.0) * (z * coarse.inverse() * z.transposed());
+        BOOST_TEST(error_against(expected, Solver(system, "-pc_type dric -pc_dric_alpha 0.2 -pc_dric_aggregate 3")) <
+                   1e-9);
+      },
+      2);
+}
+
 BOOST_AUTO_TEST_CASE(setters_getters_and_limits)
 {
   const Model model({2, {16, 16, 1}}, {});
@@ -198,8 +239,63 @@ BOOST_AUTO_TEST_CASE(setters_getters_and_limits)
   const auto order = notay_order(model.lattice, even_widths(model.lattice, {1, 3, 1}));
   BOOST_TEST(error_against(diagonal_factorization(model.matrix, order, fixed_weight(0.5)), solver) < 1e-12);
   check_refused_by_name(system, "-pc_type dric",
-                        {"-pc_dric_alpha 0", "-pc_dric_omega 1.5", "-pc_dric_subdomains 0,2",
+                        {"-pc_dric_alpha 0", "-pc_dric_aggregate 1", "-pc_dric_omega 1.5", "-pc_dric_subdomains 0,2",
                          "-pc_dric_subdomains 17,1", "-pc_dric_subdomains 1,1,1,1"});
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+BOOST_AUTO_TEST_SUITE(dric_coarse) // ranks: 1 3
+
+using problems::Medium;
+using problems::Sides;
+
+PetscInt default_iterations(const problems::Diffusion &problem, const std::string &options = "")
+{
+  System system;
+  check(create_diffusion(PETSC_COMM_WORLD, problem, system));
+  const Outcome outcome =
+      Solver(system, "-ksp_type gridcg -pc_type dric -ksp_norm_type unpreconditioned -ksp_rtol 1e-6" + options).solve();
+  BOOST_TEST(outcome.residual < 1.5e-6);
+  return outcome.iterations;
+}
+
+BOOST_AUTO_TEST_CASE(iterations_hardly_grow_with_the_grid_or_the_subdomains)
+{
+  const PetscInt small = default_iterations({Medium::Smooth, Sides::Dirichlet, 2, 256});
+  BOOST_TEST(10 * default_iterations({Medium::Smooth, Sides::Dirichlet, 2, 900}) <= 13 * small);
+  BOOST_TEST(10 * default_iterations({Medium::Smooth, Sides::Dirichlet, 2, 256}, " -pc_dric_subdomains 16,16") <=
+             13 * small);
+}
+
+BOOST_AUTO_TEST_CASE(it_cuts_the_iterations_on_rough_media_with_any_sides)
+{
+  for (const Sides sides : {Sides::DirichletRows, Sides::Mixed, Sides::Neumann, Sides::Periodic}) {
+    const problems::Diffusion problem{Medium::Lognormal, sides, 2, 270};
+    BOOST_TEST(3 * default_iterations(problem) < 2 * default_iterations(problem, " -pc_dric_aggregate 0"));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(aggregates_that_end_at_the_jumps_resolve_inclusions)
+{
+  const problems::Diffusion problem{Medium::Inclusions, Sides::Dirichlet, 3, 43};
+  BOOST_TEST(3 * default_iterations(problem) < default_iterations(problem, " -pc_dric_aggregate 0"));
+}
+
+BOOST_AUTO_TEST_CASE(it_is_on_by_default_only_where_it_pays_and_takes_options)
+{
+  const auto view = [](const problems::Diffusion &problem, const std::string &options) {
+    System system;
+    check(create_diffusion(PETSC_COMM_WORLD, problem, system));
+    const Solver solver(system, "-a_pc_type dric " + options, "a_");
+    check(PCSetUp(solver.pc()));
+    return solver.view();
+  };
+  const problems::Diffusion large{Medium::Smooth, Sides::Dirichlet, 2, 210};
+  BOOST_TEST(contains(view(large, "-a_pc_dric_coarse_pc_type gamg"), "type: gamg"));
+  BOOST_TEST(!contains(view(large, "-a_pc_dric_alpha 0.01"), "aggregates"));
+  BOOST_TEST(!contains(view({Medium::Smooth, Sides::Dirichlet, 2, 90}, ""), "aggregates"));
+  BOOST_TEST(!contains(view({Medium::Convection, Sides::DirichletRows, 2, 210}, ""), "aggregates"));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

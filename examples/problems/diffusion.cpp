@@ -41,6 +41,17 @@ PetscReal gaussian_field(const Position &x, PetscInt dimension)
   return sum / std::sqrt(variance);
 }
 
+bool in_sphere(const Position &x, PetscInt dimension)
+{
+  for (PetscInt sphere = 0; sphere < (dimension == 2 ? 20 : 60); ++sphere) {
+    PetscReal squared_distance = 0;
+    for (PetscInt axis = 0; axis < dimension; ++axis)
+      squared_distance += std::pow(x[axis] - uniform({sphere, axis, 0}, 4), 2);
+    if (squared_distance < std::pow(0.03 + 0.07 * uniform({sphere, 0, 0}, 5), 2)) return true;
+  }
+  return false;
+}
+
 class Discretization {
 public:
   explicit Discretization(const Diffusion &problem) : problem_(problem), h_(1 / static_cast<PetscReal>(problem.n + 1))
@@ -101,6 +112,8 @@ private:
       return 1;
     case Medium::Inclusions:
       return std::all_of(x.begin(), x.begin() + problem_.dimension, in_block) ? 1e4 : 1;
+    case Medium::Spheres:
+      return in_sphere(x, problem_.dimension) ? 1e4 : 1;
     case Medium::Lognormal:
       return std::exp(2 * gaussian_field(x, problem_.dimension));
     case Medium::Layered:

@@ -51,6 +51,7 @@ PetscErrorCode solve_and_report(const System &system, const Configure &configure
   PetscCall(PetscObjectSetName((PetscObject)solution, "solution"));
   PetscCall(KSPCreate(PetscObjectComm((PetscObject)system.dm), &ksp));
   PetscCall(KSPSetOperators(ksp, system.matrix, system.matrix));
+  PetscCall(offer_grid(ksp, system));
   PetscCall(configure(ksp));
   PetscCall(KSPSetFromOptions(ksp));
   PetscCall(PetscTime(&start));
@@ -71,6 +72,18 @@ PetscErrorCode configure_cg(KSP ksp, PCType type, KSPNormType norm)
   PetscCall(KSPSetTolerances(ksp, 1e-6, 1e-50, 1e10, 10000));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode offer_grid(KSP ksp, const System &system)
+{
+  PetscFunctionBeginUser;
+  PetscCall(KSPSetDM(ksp, system.dm));
+#if PETSC_VERSION_LT(3, 25, 0)
+  PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));
+#else
+  PetscCall(KSPSetDMActive(ksp, KSP_DMACTIVE_ALL, PETSC_FALSE));
+#endif
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

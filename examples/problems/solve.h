@@ -14,6 +14,9 @@ PetscErrorCode solve_and_report(const System &system, const Configure &configure
 /// CG with the given preconditioner, stopping at 1e-6 in the given norm.
 PetscErrorCode configure_cg(KSP ksp, PCType type, KSPNormType norm = KSP_NORM_UNPRECONDITIONED);
 
+/// Gives -pc_type mg its grids, while the matrix stays the one assembled here.
+PetscErrorCode offer_grid(KSP ksp, const System &system);
+
 /// The whole of main(): starts PETSc and gridsweep, runs the example and shuts down.
 int run_example(int argc, char **argv, const char *help, PetscErrorCode (*example)());
 

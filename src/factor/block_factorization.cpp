@@ -7,10 +7,8 @@ std::vector<Run> consecutive_runs(const std::vector<Index> &order)
 {
   std::vector<Run> runs;
   for (const Index row : order) {
-    if (!runs.empty() && runs.back().first[0] + runs.back().count == row)
-      ++runs.back().count;
-    else
-      runs.push_back({{row, 0, 0}, 1, 1});
+    if (!runs.empty() && runs.back().first[0] + runs.back().count == row) ++runs.back().count;
+    else runs.push_back({{row, 0, 0}, 1, 1});
   }
   return runs;
 }

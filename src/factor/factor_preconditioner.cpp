@@ -62,6 +62,7 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
 void FactorPreconditioner::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
 {
   stencil_.reset();
+  ++apply_count_;
   factors_->solve(x, y, transposed);
   const LineCorrection *term = correction();
   if (!term) return;

@@ -20,6 +20,8 @@ public:
   /// The parts of an apply, for a Krylov method that fuses them with its own passes. The correction may be null.
   const TriangularFactors &factors() const { return *factors_; }
   virtual const LineCorrection *correction() const { return nullptr; }
+  /// An apply between those parts overwrites what the correction holds.
+  Index apply_count() const { return apply_count_; }
   /// The stencil of `matrix`, if the set-up read it and no apply has freed it since. Spares reading it again.
   std::shared_ptr<const Stencil> stencil_of(Mat matrix) const;
   const std::vector<std::pair<Index, Real>> &fixed_rows() const { return fixed_rows_; }
@@ -31,7 +33,8 @@ public:
 
 protected:
   /// Collective. Calls one of the two functions, which must call keep().
-  void set_up(PC pc, Mat matrix, StoredZeros zeros, const std::function<void(const Stencil &, const FixedRows &)> &on_stencil,
+  void set_up(PC pc, Mat matrix, StoredZeros zeros,
+              const std::function<void(const Stencil &, const FixedRows &)> &on_stencil,
               const std::function<void(const LocalBlock &)> &on_block);
 
   template <class Source>
@@ -51,6 +54,7 @@ private:
   Description path_;
   mutable std::shared_ptr<const Stencil> stencil_;
   Version matrix_version_;
+  mutable Index apply_count_ = 0;
 };
 
 } // namespace gridsweep

@@ -157,8 +157,7 @@ RowFactors factorize_levels(const Stencil &stencil, std::vector<Run> runs, Index
   eliminator.factorize([&](const Triple &point, auto add) {
     const bool inside = interior.contains(point);
     for (const Term &term : terms) {
-      if (inside)
-        add(cells.of_local(point + term.offset), *term.coefficient.at(point));
+      if (inside) add(cells.of_local(point + term.offset), *term.coefficient.at(point));
       else if (const auto other = grid.wrap(grid.box.start + point + term.offset))
         add(cells.of_local(*cells.place_of(*other)), *term.coefficient.at(point));
     }

@@ -104,12 +104,9 @@ void StencilFactorization::eliminate(const Schedule::Piece &piece, const Relaxat
     return pivots[cell] = local.accept(pivots[cell], diagonal[cell], [&] { return piece.run.point(e); });
   };
   const Index cell = cells_.of_local(piece.run.first);
-  if (count == 2)
-    eliminate_run<2>(cell, piece.run, successors.data(), count, relaxation, pivots, finish);
-  else if (count == 3)
-    eliminate_run<3>(cell, piece.run, successors.data(), count, relaxation, pivots, finish);
-  else
-    eliminate_run<0>(cell, piece.run, successors.data(), count, relaxation, pivots, finish);
+  if (count == 2) eliminate_run<2>(cell, piece.run, successors.data(), count, relaxation, pivots, finish);
+  else if (count == 3) eliminate_run<3>(cell, piece.run, successors.data(), count, relaxation, pivots, finish);
+  else eliminate_run<0>(cell, piece.run, successors.data(), count, relaxation, pivots, finish);
   guard = local;
 }
 

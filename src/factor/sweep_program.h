@@ -47,10 +47,8 @@ public:
       for (Index e = 0; e < whole; e += block, first += block * width)
         for (Index lane = 0; lane < block; ++lane) store(e + lane, first[lane * lane_step]);
       for (Index lane = 0; whole < run.count && lane < block; ++lane) {
-        if (whole + lane < run.count)
-          store(whole + lane, first[lane * lane_step]);
-        else
-          first[lane * lane_step] = 0;
+        if (whole + lane < run.count) store(whole + lane, first[lane * lane_step]);
+        else first[lane * lane_step] = 0;
       }
       largest_ = largest;
     }

@@ -52,7 +52,9 @@ Real TriangularFactors::solve_into(const Real *x, const Field &result) const
 
 void TriangularFactors::log() const
 {
-  const auto count = [](const auto &programs) { return programs.forward.coefficient_count() + programs.backward.coefficient_count(); };
+  const auto count = [](const auto &programs) {
+    return programs.forward.coefficient_count() + programs.backward.coefficient_count();
+  };
   log_flops(2.0 * static_cast<double>(std::visit(count, programs_)));
 }
 

@@ -30,10 +30,8 @@ std::optional<DescribedGrid> grid_of(DM dm, MPI_Comm comm, PetscInt local_rows)
   Grid::Cuts cuts;
   for (int axis = 0; axis < 3; ++axis) {
     cuts[axis] = {0};
-    if (axis >= dimension)
-      cuts[axis].push_back(1);
-    else if (!widths[axis])
-      return std::nullopt;
+    if (axis >= dimension) cuts[axis].push_back(1);
+    else if (!widths[axis]) return std::nullopt;
     else
       for (PetscInt p = 0; p < processes[axis]; ++p) cuts[axis].push_back(cuts[axis].back() + widths[axis][p]);
   }

@@ -72,10 +72,8 @@ private:
     const PetscScalar *value = own.values + own.starts[row];
     for (const Destination &destination : previous_) {
       if (*column++ - row != destination.distance || !std::isfinite(*value)) return false;
-      if (destination.line)
-        destination.line[i] = *value;
-      else if (*value != 0)
-        return false;
+      if (destination.line) destination.line[i] = *value;
+      else if (*value != 0) return false;
       ++value;
     }
     return true;

@@ -46,9 +46,11 @@ OwnedMat write_stencil(const Stencil &stencil)
   GS_CALL(MatGetOwnershipRanges(matrix, &ownership));
   const Index first_row = ownership[number_of(grid.position, grid.processes)];
   const auto row_of = [&](const Triple &global) {
-    if (grid.box.contains(global)) return static_cast<PetscInt>(first_row + number_of(global - grid.box.start, grid.box.extent));
+    if (grid.box.contains(global))
+      return static_cast<PetscInt>(first_row + number_of(global - grid.box.start, grid.box.extent));
     const Box box = grid.box_at(grid.owner(global));
-    return static_cast<PetscInt>(ownership[number_of(grid.owner(global), grid.processes)] + number_of(global - box.start, box.extent));
+    return static_cast<PetscInt>(ownership[number_of(grid.owner(global), grid.processes)] +
+                                 number_of(global - box.start, box.extent));
   };
 
   std::array<PetscInt, slot_count> columns{};

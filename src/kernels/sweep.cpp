@@ -20,10 +20,8 @@ template <class Coefficient>
 HWY_INLINE Vector load_coefficients(const Coefficient *from)
 {
   const auto stored = hn::LoadU(hn::Rebind<Coefficient, Wide>(), from);
-  if constexpr (std::is_same_v<Coefficient, Real>)
-    return stored;
-  else
-    return hn::PromoteTo(Wide(), stored);
+  if constexpr (std::is_same_v<Coefficient, Real>) return stored;
+  else return hn::PromoteTo(Wide(), stored);
 }
 
 /// Solves v(e) = f(e) - c(e) v(e - 1) across the lanes, by doubling. Lanes run with memory if Step is 1, else against.
@@ -131,7 +129,8 @@ struct Sweeper {
       const Vector value = solve(e, hn::MaskedLoad(valid, tag, source + Step * e));
       hn::BlendedStore(value, valid, tag, unknowns + Step * e);
       if (use == Use::Output) hn::BlendedStore(value, valid, tag, outside + Step * e);
-      if (use == Use::Dot) sums = sums + hn::IfThenElseZero(valid, value * hn::MaskedLoad(valid, tag, outside + Step * e));
+      if (use == Use::Dot)
+        sums = sums + hn::IfThenElseZero(valid, value * hn::MaskedLoad(valid, tag, outside + Step * e));
       e = count;
     }
 #endif
@@ -143,23 +142,17 @@ struct Sweeper {
   template <int Step>
   HWY_INLINE void contiguous(const SweepRun &run)
   {
-    if (run.near != 1 || section.deltas[run.deltas + run.far] != -Step)
-      in_vectors<Step, any_number, false>(run);
-    else if (run.far == 1)
-      in_vectors<Step, 1, true>(run);
-    else if (run.far == 2)
-      in_vectors<Step, 2, true>(run);
-    else
-      in_vectors<Step, any_number, true>(run);
+    if (run.near != 1 || section.deltas[run.deltas + run.far] != -Step) in_vectors<Step, any_number, false>(run);
+    else if (run.far == 1) in_vectors<Step, 1, true>(run);
+    else if (run.far == 2) in_vectors<Step, 2, true>(run);
+    else in_vectors<Step, any_number, true>(run);
   }
 
   HWY_NOINLINE Real all()
   {
     for (const SweepRun *run = section.begin; run != section.end; ++run) {
-      if (!run->blocked())
-        singly(*run, 0, run->count, false);
-      else if (run->step > 0)
-        contiguous<1>(*run);
+      if (!run->blocked()) singly(*run, 0, run->count, false);
+      else if (run->step > 0) contiguous<1>(*run);
       else contiguous<-1>(*run);
     }
     return product + hn::GetLane(hn::SumOfLanes(Wide(), products));
@@ -174,8 +167,14 @@ Real sweep_section(const SweepSection<Coefficient> &section, Real *work, Real *v
   return Sweeper<Coefficient, Use::Input>{section, work, vector}.all();
 }
 
-Real sweep_single(const SweepSection<float> &section, Real *work, Real *vector, bool dot) { return sweep_section(section, work, vector, dot); }
-Real sweep_full(const SweepSection<Real> &section, Real *work, Real *vector, bool dot) { return sweep_section(section, work, vector, dot); }
+Real sweep_single(const SweepSection<float> &section, Real *work, Real *vector, bool dot)
+{
+  return sweep_section(section, work, vector, dot);
+}
+Real sweep_full(const SweepSection<Real> &section, Real *work, Real *vector, bool dot)
+{
+  return sweep_section(section, work, vector, dot);
+}
 
 } // namespace
 } // namespace gridsweep::HWY_NAMESPACE

@@ -5,7 +5,17 @@
 
 namespace gridsweep {
 
-enum class Event { ReadStencil, EigenBounds, CheckDefinite, LineSolve, Factorize, CoarseSolve, Sweeps, CgDirection, CgResidual };
+enum class Event {
+  ReadStencil,
+  EigenBounds,
+  CheckDefinite,
+  LineSolve,
+  Factorize,
+  CoarseSolve,
+  Sweeps,
+  CgDirection,
+  CgResidual
+};
 
 void register_events();
 void log_flops(double flops);

@@ -36,10 +36,8 @@ template <bool Transposed>
 PetscErrorCode apply(PC pc, Vec x, Vec y)
 {
   return guard([&] {
-    if (const auto &method = state_of(pc).method)
-      method->apply(ReadArray(x).data(), WriteArray(y).data(), Transposed);
-    else
-      GS_CALL(flag_with_infinity(y));
+    if (const auto &method = state_of(pc).method) method->apply(ReadArray(x).data(), WriteArray(y).data(), Transposed);
+    else GS_CALL(flag_with_infinity(y));
   });
 }
 

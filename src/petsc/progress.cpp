@@ -57,10 +57,8 @@ bool Progress::report(PetscReal norm, std::optional<PetscReal> rhs_norm)
   ksp_->rnorm = measured ? norm : 0;
   GS_CALL(KSPLogResidualHistory(ksp_, ksp_->rnorm));
   GS_CALL(KSPMonitor(ksp_, ksp_->its, ksp_->rnorm));
-  if (rhs_norm && measured && ksp_->converged == KSPConvergedDefault)
-    test_against(*rhs_norm);
-  else
-    GS_CALL(ksp_->converged(ksp_, ksp_->its, ksp_->rnorm, &ksp_->reason, ksp_->cnvP));
+  if (rhs_norm && measured && ksp_->converged == KSPConvergedDefault) test_against(*rhs_norm);
+  else GS_CALL(ksp_->converged(ksp_, ksp_->its, ksp_->rnorm, &ksp_->reason, ksp_->cnvP));
   if (ksp_->reason == KSP_CONVERGED_ITERATING && ksp_->its >= ksp_->max_it)
     stop(measured ? KSP_DIVERGED_ITS : KSP_CONVERGED_ITS);
   return ksp_->reason == KSP_CONVERGED_ITERATING;

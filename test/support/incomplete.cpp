@@ -59,18 +59,14 @@ Dense level_factorization(const Dense &a, PetscInt levels, PetscReal relax)
   Dense f = a;
   for_each_update([&](std::size_t i, std::size_t k, std::size_t j) {
     const PetscReal fill = f[i][k] / f[k][k] * f[k][j];
-    if (level[i][j] <= levels)
-      f[i][j] -= fill;
-    else
-      f[i][i] -= relax * fill;
+    if (level[i][j] <= levels) f[i][j] -= fill;
+    else f[i][i] -= relax * fill;
   });
   Dense lower(n, 1), upper(n);
   for (std::size_t i = 0; i < n; ++i)
     for (std::size_t j = 0; j < n; ++j) {
-      if (j < i)
-        lower[i][j] = f[i][j] / f[j][j];
-      else
-        upper[i][j] = f[i][j];
+      if (j < i) lower[i][j] = f[i][j] / f[j][j];
+      else upper[i][j] = f[i][j];
     }
   return (lower * upper).inverse();
 }
@@ -103,10 +99,11 @@ Dense unstructured_matrix(std::size_t size)
   return a;
 }
 
-void for_each_awkward_model(const std::function<void(const Model &, const System &)> &test)
+void for_each_awkward_model(const std::function<void(const Model &, const System &)> &test, PetscReal contrast)
 {
   Recipe recipe;
   recipe.reaction = 0.3;
+  recipe.contrast = contrast;
   for (const Lattice &lattice : awkward_lattices())
     for (const bool box : {false, true}) BOOST_TEST_CONTEXT(lattice << (box ? " box" : " star"))
       {
@@ -126,10 +123,8 @@ void check_factors(const Dense &expected, const System &system, const std::strin
     BOOST_TEST(error_against(expected, Solver(system, all + "double")) < 1e-11, options << ", " << target);
     BOOST_TEST(error_against(expected, Solver(system, all + "single")) < 1e-5, options << ", single, " << target);
   };
-  if (ranks() == 1)
-    for_each_simd_target(compare);
-  else
-    compare("");
+  if (ranks() == 1) for_each_simd_target(compare);
+  else compare("");
 }
 
 } // namespace testing

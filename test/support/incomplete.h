@@ -28,7 +28,7 @@ Dense rank_blocks(const Dense &a);
 Dense unstructured_matrix(std::size_t size);
 
 /// Calls test(model, system) for stars and boxes, symmetric or not, on all awkward lattices.
-void for_each_awkward_model(const std::function<void(const Model &, const System &)> &test);
+void for_each_awkward_model(const std::function<void(const Model &, const System &)> &test, PetscReal contrast = 10);
 
 /// Checks a solver with the options against the dense preconditioner, on each SIMD target and in both precisions.
 void check_factors(const Dense &expected, const System &system, const std::string &type, const std::string &options);

@@ -17,7 +17,8 @@ DiagonalEntries diagonal_rows(const LocalRows &rows)
     const PetscScalar *end = own.values + own.starts[row + 1];
     const PetscScalar *first = std::find_if(own.values + own.starts[row], end, nonzero);
     if (first == end || own.columns[first - own.values] != row || std::any_of(first + 1, end, nonzero)) continue;
-    if (remote && std::any_of(remote->values + remote->starts[row], remote->values + remote->starts[row + 1], nonzero)) continue;
+    if (remote && std::any_of(remote->values + remote->starts[row], remote->values + remote->starts[row + 1], nonzero))
+      continue;
     found.emplace_back(row, *first);
   }
   return found;
@@ -33,10 +34,12 @@ DiagonalEntries referenced_dirichlet_rows(Mat matrix)
   if (!any_rank(comm_of(matrix), !found.empty())) return {};
 
   const ArrayVec marks(matrix), reached(matrix);
-  for (const auto &entry : found) marks.data()[entry.first] = 2 + std::sin(static_cast<Real>(entry.first)); // cannot cancel
+  for (const auto &entry : found)
+    marks.data()[entry.first] = 2 + std::sin(static_cast<Real>(entry.first)); // cannot cancel
   GS_CALL(MatMult(matrix, marks.vec(), reached.vec()));
   for (const auto &entry : found) reached.data()[entry.first] = 0;
-  const bool referenced = std::any_of(reached.data(), reached.data() + rows.count(), [](Real value) { return value != 0; });
+  const bool referenced =
+      std::any_of(reached.data(), reached.data() + rows.count(), [](Real value) { return value != 0; });
   return any_rank(comm_of(matrix), referenced) ? found : DiagonalEntries();
 }
 

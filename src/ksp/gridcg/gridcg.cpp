@@ -46,7 +46,8 @@ GridCg::GridCg(KSP ksp, Mat matrix, const Parameters &) : matrix_(matrix), resid
 const gridcg::Direction &GridCg::direction_for(bool transposed)
 {
   if (!transposed) return *direction_;
-  if (!transposed_direction_) transposed_direction_ = std::make_unique<gridcg::MatrixDirection>(matrix_, direction_->extent(), true);
+  if (!transposed_direction_)
+    transposed_direction_ = std::make_unique<gridcg::MatrixDirection>(matrix_, direction_->extent(), true);
   return *transposed_direction_;
 }
 
@@ -89,9 +90,11 @@ void GridCg::iterate(Progress &progress, Vec solution, Real r_r)
 
     const Real r_z = global_sum(comm, residual_.precondition(ksp));
     if (!progress.finite(r_z) || (norm == KSP_NORM_NATURAL && !report(r_z))) return;
+    if (residual_.disturbed()) residual_.precondition(ksp);
 
     const Real beta = first ? 0 : r_z / old_r_z;
-    const auto [q, z_z, p_q] = current_->advance(std::exchange(pending_alpha_, 0), beta, residual_.z(), residual_.correction(), UpdateArray(solution).data());
+    const auto [q, z_z, p_q] = current_->advance(std::exchange(pending_alpha_, 0), beta, residual_.z(),
+                                                 residual_.correction(), UpdateArray(solution).data());
     std::array<Real, 2> sums{z_z, p_q};
     GS_MPI(MPI_Allreduce(MPI_IN_PLACE, sums.data(), 2, MPIU_REAL, MPIU_SUM, comm));
     if (norm == KSP_NORM_PRECONDITIONED && !report(sums[0])) return;
@@ -132,7 +135,8 @@ std::vector<PetscReal> GridCg::ritz_values() const
 
 Description GridCg::describe() const
 {
-  Description lines{direction_->describe(), residual_.fused() ? "preconditioner fused" : "preconditioner applied by PCApply()"};
+  Description lines{direction_->describe(),
+                    residual_.fused() ? "preconditioner fused" : "preconditioner applied by PCApply()"};
   if (has_dirichlet_rows_) lines.emplace_back("Dirichlet rows satisfied from the start");
   return lines;
 }

@@ -11,7 +11,8 @@ class GridCg final : public KrylovMethod {
 public:
   static constexpr const char *type = KSPGRIDCG;
   static constexpr const char *title = "Conjugate gradients, fused with the stencil and the preconditioner";
-  static constexpr std::array norms{KSP_NORM_PRECONDITIONED, KSP_NORM_UNPRECONDITIONED, KSP_NORM_NATURAL, KSP_NORM_NONE};
+  static constexpr std::array norms{KSP_NORM_PRECONDITIONED, KSP_NORM_UNPRECONDITIONED, KSP_NORM_NATURAL,
+                                    KSP_NORM_NONE};
   static constexpr bool uses_pc = true;
   static constexpr bool solves_transposed = true;
 
@@ -43,7 +44,7 @@ private:
   gridcg::Residual residual_;
 
   const gridcg::Direction *current_ = nullptr;
-  Real pending_alpha_ = 0; // the solution still lacks this multiple of the direction
+  Real pending_alpha_ = 0;  // the solution still lacks this multiple of the direction
   std::vector<Step> steps_; // only if eigenvalues are wanted
 };
 

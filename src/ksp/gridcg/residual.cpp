@@ -44,21 +44,24 @@ Real Residual::start(KSP ksp, const Triple &extent, Vec rhs, Vec guess, const Di
   return update(0, dense_view(r_.data(), extent_));
 }
 
-Real Residual::update(Real alpha, ConstView q) const
+Real Residual::update(Real alpha, ConstView q)
 {
   const ScopedEvent event(Event::CgResidual);
   const LineCorrection *coarse = correction();
+  if (fused_) applies_seen_ = fused_->apply_count();
   Real sum = 0;
   for_each_point({1, extent_[1], extent_[2]}, [&](const Triple &line) {
-    sum += update_residual(extent_[0], alpha, q.at(line), r_.data() + number_of(line, extent_), coarse ? coarse->input_line(line) : nullptr);
+    sum += update_residual(extent_[0], alpha, q.at(line), r_.data() + number_of(line, extent_),
+                           coarse ? coarse->input_line(line) : nullptr);
   });
   log_flops(4 * static_cast<double>(volume(extent_)));
   return sum;
 }
 
-Real Residual::precondition(KSP ksp) const
+Real Residual::precondition(KSP ksp)
 {
   if (fused_) {
+    if (disturbed()) update(0, dense_view(r_.data(), extent_));
     const Real coarse_part = correction() ? correction()->solve(r_.data(), false) : 0;
     return coarse_part + fused_->factors().solve_into(r_.data(), work_);
   }

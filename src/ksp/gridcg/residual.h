@@ -18,9 +18,11 @@ public:
   /// Returns this rank's part of |r|^2.
   Real start(KSP ksp, const Triple &extent, Vec rhs, Vec guess, const DiagonalEntries &dirichlet_rows);
   /// r -= alpha * q. Returns this rank's part of |r|^2.
-  Real update(Real alpha, ConstView q) const;
+  Real update(Real alpha, ConstView q);
   /// Collective. Returns this rank's part of r . z, where z is z() + correction().
-  Real precondition(KSP ksp) const;
+  Real precondition(KSP ksp);
+  /// Whether a monitor or a convergence test has applied the PC since update(), and so spoiled the correction.
+  bool disturbed() const { return correction() && fused_->apply_count() != applies_seen_; }
 
   View z() const { return fused_ ? work_.view() : dense_view(z_->data(), extent_); }
   const LineCorrection *correction() const { return fused_ ? fused_->correction() : nullptr; }
@@ -36,6 +38,7 @@ private:
   const FactorPreconditioner *fused_ = nullptr; // valid during a solve
   Field work_;                                  // if fused
   Triple work_depth_{};
+  Index applies_seen_ = 0;
   std::optional<ArrayVec> z_; // if not
 };
 

@@ -177,8 +177,7 @@ private:
     constraint_.clear();
     if (stabilized_)
       for (const Entry &entry : partner) constraint_.add(entry.value, matrix[entry.index]);
-    else
-      constraint_.add(1, matrix[j]);
+    else constraint_.add(1, matrix[j]);
     Real pivot = constraint_.dot(column);
     if (!std::isfinite(pivot)) overflow_ = j;
     if (std::abs(pivot) <= PETSC_SQRT_MACHINE_EPSILON) {

@@ -27,10 +27,8 @@ void ScaledBlock::read_diagonal(const LocalRows &local)
     const auto inspect = [&](const CompressedRows &part, Index diagonal_column) {
       for (Index e = part.starts[row]; e < part.starts[row + 1]; ++e) {
         finite &= std::isfinite(part.values[e]);
-        if (part.columns[e] == diagonal_column)
-          diagonal = part.values[e];
-        else
-          coupled |= part.values[e] != 0;
+        if (part.columns[e] == diagonal_column) diagonal = part.values[e];
+        else coupled |= part.values[e] != 0;
       }
     };
     inspect(local.own(), row);

@@ -36,8 +36,7 @@ SlicedMatrix::SlicedMatrix(const SparseVectors &columns, const Real *row_scale)
       const Real value = row_scale[entry.index] * entry.value;
       if (const Index band = bands[diagonals.place(diagonal)]; band >= 0)
         band_values_.data()[band * width + lane] = value;
-      else
-        *strays_.extend(1) = {entry.index * width + lane, value};
+      else *strays_.extend(1) = {entry.index * width + lane, value};
     });
     starts_[first / width + 1] = {band_rows_.size(), strays_.size()};
   }

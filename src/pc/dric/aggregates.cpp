@@ -7,14 +7,16 @@
 namespace gridsweep {
 namespace {
 
-Grid coarsened(const Grid &fine, Index width)
+Index block_at(const std::vector<Index> &blocks, Index coordinate)
 {
-  Grid::Cuts cuts;
-  for (int axis = 0; axis < 3; ++axis) {
-    cuts[axis] = {0};
-    for (Index p = 0; p < fine.processes[axis]; ++p)
-      cuts[axis].push_back(cuts[axis].back() + std::max<Index>((fine.cuts[axis][p + 1] - fine.cuts[axis][p] + width / 2) / width, 1));
-  }
+  return std::upper_bound(blocks.begin(), blocks.end(), coordinate) - blocks.begin() - 1;
+}
+
+Grid coarsened(const Grid &fine, const Grid::Cuts &blocks)
+{
+  Grid::Cuts cuts = fine.cuts;
+  for (int axis = 0; axis < 3; ++axis)
+    for (Index &cut : cuts[axis]) cut = block_at(blocks[axis], cut);
   Grid coarse(fine.comm, fine.dimension, cuts);
   for (int axis = 0; axis < 3; ++axis) coarse.periodic[axis] = fine.periodic[axis] && coarse.size[axis] > 1;
   return coarse;
@@ -22,11 +24,12 @@ Grid coarsened(const Grid &fine, Index width)
 
 } // namespace
 
-Aggregates::Aggregates(const Grid &fine, Index width, const FixedRows &fixed_rows)
-    : extent_(fine.box.extent), coarse_(coarsened(fine, width)), sums_(extent_[0], 0), values_(extent_[0], 0)
+Aggregates::Aggregates(const Grid &fine, const Grid::Cuts &blocks, const FixedRows &fixed_rows)
+    : extent_(fine.box.extent), coarse_(coarsened(fine, blocks)), sums_(extent_[0], 0), values_(extent_[0], 0)
 {
   for (int axis = 0; axis < 3; ++axis)
-    for (Index i = 0; i < extent_[axis]; ++i) block_of_[axis].push_back(i * coarse_.box.extent[axis] / extent_[axis]);
+    for (Index i = 0; i < extent_[axis]; ++i)
+      block_of_[axis].push_back(block_at(blocks[axis], fine.box.start[axis] + i) - coarse_.box.start[axis]);
   for (Index i = 0; i <= extent_[0]; ++i)
     if (i == 0 || i == extent_[0] || block_of_[0][i] != block_of_[0][i - 1]) starts_.push_back(i);
   for (const auto &entry : fixed_rows.diagonal_entries()) fixed_rows_.push_back(entry.first);
@@ -59,10 +62,13 @@ Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) c
         entries = free_entries.data();
       }
       const Triple across{0, crossing(1, line[1], offset[1]), crossing(2, line[2], offset[2])};
-      Real *within = &field(across)(blocks), *beyond = &field(across + along(0, coarse_.size[0] > 1 ? offset[0] : 0))(blocks);
-      const Index skip_first = offset[0] < 0, skip_last = offset[0] > 0;
+      Real *within = &field(across)(blocks),
+           *beyond = &field(across + along(0, coarse_.size[0] > 1 ? offset[0] : 0))(blocks);
+      const Index skip_first = offset[0]<0, skip_last = offset[0]> 0;
+      const Real weight = offset == Triple{} ? 1 + 4096 * PETSC_MACHINE_EPSILON : 1;
       for (std::size_t b = 0; b + 1 < starts_.size(); ++b) {
-        within[b] += std::accumulate(entries + starts_[b] + skip_first, entries + starts_[b + 1] - skip_last, Real{0});
+        within[b] +=
+            weight * std::accumulate(entries + starts_[b] + skip_first, entries + starts_[b + 1] - skip_last, Real{0});
         if (offset[0] != 0) beyond[b] += entries[skip_first ? starts_[b] : starts_[b + 1] - 1];
       }
     }
@@ -71,9 +77,13 @@ Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) c
   for (const Term &term : terms)
     for_each_point({2, 2, 2}, [&](const Triple &crosses) {
       Triple offset{};
-      for (int axis = 0; axis < 3; ++axis) offset[axis] = coarse_.size[axis] > 1 ? crosses[axis] * term.offset[axis] : 0;
+      for (int axis = 0; axis < 3; ++axis)
+        offset[axis] = coarse_.size[axis] > 1 ? crosses[axis] * term.offset[axis] : 0;
       field(offset);
     });
+  for_each_point(coarse_.box.extent, [&diagonal = field({})](const Triple &block) {
+    if (diagonal(block) == 0) diagonal(block) = 1; // all its rows are fixed
+  });
   Stencil coarse(coarse_, std::move(fields));
   coarse.share();
   return coarse;

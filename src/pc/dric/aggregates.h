@@ -8,12 +8,12 @@ namespace gridsweep {
 /// block, with ones at its points; fixed rows belong to none.
 class Aggregates {
 public:
-  /// Collective. Blocks are as even as possible, and about `width` points wide.
-  Aggregates(const Grid &fine, Index width, const FixedRows &fixed_rows);
+  /// The cuts between the blocks must include those between the ranks.
+  Aggregates(const Grid &fine, const Grid::Cuts &blocks, const FixedRows &fixed_rows);
 
   const Grid &grid() const { return coarse_; }
 
-  /// Collective. Z^T A Z, of a shared stencil.
+  /// Collective. Z^T A Z, of a shared stencil, made regular by a shift at the level of rounding.
   Stencil galerkin(const Stencil &fine, const FixedRows &fixed_rows) const;
 
   /// Z^T x, a line at a time: add each line of x to the array given for it, then finish.

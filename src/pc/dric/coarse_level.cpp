@@ -1,6 +1,7 @@
 #include "pc/dric/coarse_level.h"
 
 #include "grid/write_stencil.h"
+#include "pc/dric/coarse_policy.h"
 #include "petsc/collective.h"
 #include "petsc/log.h"
 
@@ -8,29 +9,35 @@
 #include <petsc/private/petscimpl.h>
 
 namespace gridsweep {
-double tune(const char *name, double value) { const char *e = getenv(name); return e ? atof(e) : value; }
+double tune(const char *name, double value);
 namespace {
 
 /// Up to this size every rank factorizes the whole coarse matrix.
-constexpr Index largest_direct_solve = 1100;
+constexpr Index largest_direct_solve = 1500;
 
-/// Keeps the coarse matrix of a singular problem regular, and gives a block of fixed rows a diagonal.
-const Stencil &regularized(const Stencil &coarse)
+// Larger ones get a Chebyshev polynomial in dric, with a coarse level of its own. An odd degree keeps that positive
+// definite even if the bounds are wrong.
+constexpr PetscInt inner_aggregate = 4;
+constexpr PetscReal inner_alpha = 0.3;
+
+/// PETSc's default threshold for a zero pivot is absolute, and would reject a matrix for its scale.
+void use_direct_solver(PC pc)
 {
-  const Field &diagonal = coarse.field(centre_slot);
-  const std::vector<Term> terms = coarse.neighbour_terms();
-  for_each_point(coarse.extent(), [&](const Triple &p) {
-    const bool coupled = std::any_of(terms.begin(), terms.end(), [&](const Term &term) { return *term.coefficient.at(p) != 0; });
-    // Alone, the diagonal may be the rounding error of a zero sum; the smoother then deals with the block.
-    diagonal(p) = coupled ? diagonal(p) * (1 + 4096 * PETSC_MACHINE_EPSILON) : std::sqrt(PETSC_MAX_REAL);
-  });
-  return coarse;
+  if (size_of(comm_of(pc)) > 1) {
+    KSP copy = nullptr;
+    GS_CALL(PCSetType(pc, PCREDUNDANT));
+    GS_CALL(PCRedundantGetKSP(pc, &copy));
+    GS_CALL(KSPGetPC(copy, &pc));
+  }
+  GS_CALL(PCSetType(pc, PCLU));
+  GS_CALL(PCFactorSetZeroPivot(pc, 0));
 }
 
 } // namespace
 
 CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, const Stencil &coarse, Real weight)
-    : aggregates_(std::move(aggregates)), weight_(weight), matrix_(write_stencil(regularized(coarse))), rhs_(matrix_), solution_(matrix_)
+    : aggregates_(std::move(aggregates)), weight_(weight), matrix_(write_stencil(coarse)), rhs_(matrix_),
+      solution_(matrix_)
 {
   GS_CALL(KSPCreate(comm_of(pc), ksp_.out()));
   GS_CALL(PetscObjectIncrementTabLevel(as_object<KSP>(ksp_), as_object(pc), 1));
@@ -58,25 +65,27 @@ void CoarseLevel::choose_solver(const Stencil &coarse)
   GS_CALL(KSPGetPC(ksp_, &pc));
   GS_CALL(KSPSetType(ksp_, KSPPREONLY));
   if (volume(grid.size) <= largest_direct_solve) {
-    GS_CALL(PCSetType(pc, size_of(grid.comm) > 1 ? PCREDUNDANT : PCLU));
-  } else if (volume(grid.size) < 4 * volume(grid.processes)) {
-    GS_CALL(PCSetType(pc, PCGAMG)); // blocks end at the ranks' boxes; this can merge ranks
+    use_direct_solver(pc);
+  } else if (volume(grid.size) < 27 * volume(grid.processes)) {
+    GS_CALL(PCSetType(pc, PCGAMG)); // aggregates end at the ranks' boxes, but this can merge ranks
   } else {
     GS_CALL(PCSetType(pc, PCDRIC));
-    GS_CALL(PCDRICSetAggregate(pc, tune("M2", 4)));
-    if (tune("CH", 0) == 0) return;
-    GS_CALL(KSPSetType(ksp_, KSPCHEBYSHEV));
-    GS_CALL(KSPSetNormType(ksp_, KSP_NORM_NONE));
-    GS_CALL(KSPSetConvergenceTest(ksp_, KSPConvergedSkip, nullptr, nullptr));
-    GS_CALL(KSPSetTolerances(ksp_, 0, 0, PETSC_MAX_REAL, tune("CH", 0)));
-    GS_CALL(KSPChebyshevSetEigenvalues(ksp_, tune("HI", 10), tune("LO", 0.5)));
+    GS_CALL(PCDRICSetAggregate(pc, tune("M2", inner_aggregate)));
+    GS_CALL(PCDRICSetAlpha(pc, inner_alpha));
   }
+  GS_CALL(PetscObjectSetOptions(as_object(pc), as_object<KSP>(ksp_)->options));
+  GS_CALL(PCSetFromOptions(pc));
+  if (!has_type(pc, PCDRIC) || !coarse.symmetric()) return;
+
+  const PetscReal largest = 1 / inner_alpha + 1.2 * coarse_weight(inner_aggregate);
+  GS_CALL(KSPSetType(ksp_, KSPCHEBYSHEV));
+  GS_CALL(KSPChebyshevSetEigenvalues(ksp_, largest, largest / tune("R", 19)));
+  GS_CALL(KSPSetNormType(ksp_, KSP_NORM_NONE));
+  GS_CALL(KSPSetConvergenceTest(ksp_, KSPConvergedSkip, nullptr, nullptr));
+  GS_CALL(KSPSetTolerances(ksp_, 0, 0, PETSC_MAX_REAL, tune("CH", 5)));
 }
 
-Real *CoarseLevel::input_line(const Triple &line) const
-{
-  return aggregates_.restriction_line(line, rhs_.data());
-}
+Real *CoarseLevel::input_line(const Triple &line) const { return aggregates_.restriction_line(line, rhs_.data()); }
 
 Real CoarseLevel::solve(const Real *x, bool transposed) const
 {

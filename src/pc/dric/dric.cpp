@@ -2,6 +2,8 @@
 
 #include "factor/block_factorization.h"
 #include "factor/stencil_factorization.h"
+#include "pc/dric/block_cuts.h"
+#include "pc/dric/coarse_policy.h"
 #include "pc/dric/subdomains.h"
 
 #include <numeric>
@@ -11,41 +13,49 @@ namespace gridsweep {
 Dric::Dric(PC pc, Mat matrix, Parameters parameters) : chosen_(std::move(parameters))
 {
   set_up(
-      pc, matrix, StoredZeros::Ignore, [&](const Stencil &stencil, const FixedRows &fixed_rows) { add_coarse_level(pc, stencil, fixed_rows); factorize(stencil); },
+      pc, matrix, StoredZeros::Ignore,
+      [&](const Stencil &stencil, const FixedRows &fixed_rows) { factorize(pc, stencil, fixed_rows); },
       [&](const LocalBlock &block) { factorize(block); });
   chosen_.precision = factors().precision();
 }
 
-double tune(const char *name, double value);
-void Dric::add_coarse_level(PC pc, const Stencil &stencil, const FixedRows &fixed_rows)
-{
-  const PetscInt width = chosen_.aggregate.value_or(0);
-  chosen_.aggregate = width;
-  if (width == 0) return;
-  Aggregates aggregates(stencil.grid(), width, fixed_rows);
-  const Stencil coarse = aggregates.galerkin(stencil, fixed_rows);
-  const bool top = !as_object(pc)->prefix;
-  coarse_.emplace(pc, std::move(aggregates), coarse, top ? tune("W", 1) : tune("W2", 1));
-  if (!top) chosen_.alpha = tune("A2", 0.1);
-}
-
-void Dric::factorize(const Stencil &stencil)
+void Dric::factorize(PC pc, const Stencil &stencil, const FixedRows &fixed_rows)
 {
   const Grid &grid = stencil.grid();
   const Grid::Cuts cuts = choose_subdomains(grid);
+  const Index subdomains = volume({chosen_.subdomains[0], chosen_.subdomains[1], chosen_.subdomains[2]});
+  choose_coarse_level(pc, stencil, fixed_rows, subdomains);
+
   // The mesh width, or half that of a subdomain's own mesh if that is larger.
   const auto axes = std::max<Real>(std::count_if(grid.size.begin(), grid.size.end(), [](Index n) { return n > 1; }), 1);
-  const auto &counts = chosen_.subdomains;
-  const Real per_axis = std::pow(static_cast<Real>(counts[0] * counts[1] * counts[2]), 1 / axes);
-  const Real alpha = std::pow(static_cast<Real>(volume(grid.size)), -1 / axes) * std::max<Real>(per_axis / 2, 1);
+  const Real per_axis = std::pow(static_cast<Real>(subdomains), 1 / axes);
+  Real alpha = std::pow(static_cast<Real>(volume(grid.size)), -1 / axes) * std::max<Real>(per_axis / 2, 1);
+  if (coarse_) alpha = std::max(alpha, alpha_with_coarse_level(grid, *chosen_.aggregate));
   keep(StencilFactorization(stencil, subdomain_ordering(grid, cuts), choose_relaxation(alpha)), chosen_.precision);
+}
+
+/// Whoever sets alpha or a variant asks for the published method, and gets a coarse level only on request.
+void Dric::choose_coarse_level(PC pc, const Stencil &stencil, const FixedRows &fixed_rows, Index subdomains)
+{
+  const bool requested = chosen_.aggregate.has_value();
+  const bool may_pay =
+      !chosen_.alpha && chosen_.variant == PC_DRIC_VARIANT_DRIC && (stencil.symmetric() || fixed_rows.referenced());
+  const Index width = requested ? *chosen_.aggregate : may_pay ? default_aggregate(stencil, subdomains) : 0;
+  chosen_.aggregate = 0;
+  if (width == 0) return;
+  Aggregates aggregates(stencil.grid(), block_cuts(stencil, width), fixed_rows);
+  const Stencil coarse = aggregates.galerkin(stencil, fixed_rows);
+  if (!requested && !coarse.symmetric()) return; // so the Dirichlet rows were not the only cause
+  coarse_.emplace(pc, std::move(aggregates), coarse, coarse_weight(width));
+  chosen_.aggregate = static_cast<PetscInt>(width);
 }
 
 void Dric::factorize(const LocalBlock &block)
 {
-  GS_REQUIRE(chosen_.subdomains.empty(), block.comm(), PETSC_ERR_ARG_INCOMP,
-             "-pc_dric_subdomains needs a stencil of width 1 on a grid with one unknown per point; leave it out for "
-             "this matrix");
+  GS_REQUIRE(chosen_.subdomains.empty() && chosen_.aggregate.value_or(0) == 0, block.comm(), PETSC_ERR_ARG_INCOMP,
+             "%s needs a stencil of width 1 on a grid with one unknown per point; leave it out for this matrix",
+             chosen_.subdomains.empty() ? "-pc_dric_aggregate" : "-pc_dric_subdomains");
+  chosen_.aggregate = 0;
   std::vector<Index> order(block.size());
   std::iota(order.begin(), order.end(), 0);
   // The mesh width of a cube of this size: too large an alpha does less harm than too small a one.
@@ -92,7 +102,8 @@ Description Dric::describe() const
   if (const auto &counts = chosen_.subdomains; !counts.empty())
     lines.push_back(format("%" PetscInt_FMT " x %" PetscInt_FMT " x %" PetscInt_FMT " subdomains", counts[0], counts[1],
                            counts[2]));
-  if (coarse_) lines.push_back(format("aggregates of width %" PetscInt_FMT ", ", *chosen_.aggregate) + coarse_->describe());
+  if (coarse_)
+    lines.push_back(format("aggregates of width %" PetscInt_FMT ", ", *chosen_.aggregate) + coarse_->describe());
   return with_details(lines);
 }
 

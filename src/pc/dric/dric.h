@@ -34,9 +34,9 @@ public:
   const LineCorrection *correction() const override { return coarse_ ? &*coarse_ : nullptr; }
 
 private:
-  void add_coarse_level(PC pc, const Stencil &stencil, const FixedRows &fixed_rows);
-  void factorize(const Stencil &stencil);
+  void factorize(PC pc, const Stencil &stencil, const FixedRows &fixed_rows);
   void factorize(const LocalBlock &block);
+  void choose_coarse_level(PC pc, const Stencil &stencil, const FixedRows &fixed_rows, Index subdomains);
   Grid::Cuts choose_subdomains(const Grid &grid);
   Relaxation choose_relaxation(Real default_alpha);
 

@@ -12,7 +12,8 @@ void Dric::Parameters::read(Options &options)
   options.read("-pc_dric_omega", "For ric: the part of the fill that goes to the diagonal", "PCDRICSetOmega", omega);
   options.read("-pc_dric_subdomains", "Subdomains px,py[,pz] of the ordering; the process grid by default",
                "PCDRICSetSubdomains", subdomains);
-  options.read("-pc_dric_aggregate", "Width of the aggregates of the coarse level; 0 for none", "PCDRICSetAggregate", aggregate);
+  options.read("-pc_dric_aggregate", "Width of the aggregates of the coarse level; 0 for none", "PCDRICSetAggregate",
+               aggregate);
   read_precision(options, "-pc_dric_precision", "PCDRICSetPrecision", precision);
 }
 
@@ -27,7 +28,8 @@ void Dric::Parameters::validate(MPI_Comm comm) const
   GS_REQUIRE(subdomains.size() <= 3 &&
                  std::all_of(subdomains.begin(), subdomains.end(), [](PetscInt n) { return n > 0; }),
              comm, PETSC_ERR_ARG_OUTOFRANGE, "-pc_dric_subdomains takes up to three positive numbers px,py,pz");
-  GS_REQUIRE(!aggregate || *aggregate == 0 || *aggregate >= 2, comm, PETSC_ERR_ARG_OUTOFRANGE, "-pc_dric_aggregate must be 0, for no coarse level, or at least 2, not %" PetscInt_FMT, *aggregate);
+  GS_REQUIRE(!aggregate || *aggregate == 0 || *aggregate >= 2, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "-pc_dric_aggregate must be 0, for no coarse level, or at least 2, not %" PetscInt_FMT, *aggregate);
   validate_precision(comm, "-pc_dric_precision", precision);
 }
 

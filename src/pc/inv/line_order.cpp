@@ -20,10 +20,8 @@ std::vector<Turn> turns_along(const Grid &grid, int axis)
     const bool backwards = slab % 2 == 1;
     const Index first = cuts[slab], last = cuts[slab + 1] - 1;
     for (Index i = first; i <= last; ++i) turns[i] = {Bulk, backwards ? last - i : i - first};
-    if (backwards)
-      turns[first].first = Closing;
-    else if (slab > 0 || grid.periodic[axis])
-      turns[first].first = Opening;
+    if (backwards) turns[first].first = Closing;
+    else if (slab > 0 || grid.periodic[axis]) turns[first].first = Opening;
   }
   if (grid.periodic[axis] && cuts.size() % 2 == 0) turns.back().first = ClosingTheRing;
   return turns;

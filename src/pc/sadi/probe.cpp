@@ -35,10 +35,8 @@ bool Probe::passes(const Cycle &cycle, Real shift, Index max_steps) const
     iteration_.run(cycle, {residual_}, work);
     const Real energy = inner(residual_, work);
     if (!(energy > 0 && std::isfinite(energy))) return false;
-    if (step == 1)
-      copy(extent, work, direction_);
-    else
-      combine(extent, 1, work, energy / previous_energy, direction_, direction_);
+    if (step == 1) copy(extent, work, direction_);
+    else combine(extent, 1, work, energy / previous_energy, direction_, direction_);
     previous_energy = energy;
     matrix_.halo().exchange(direction_);
     multiply(extent, shifted, direction_, {}, work);

@@ -1,8 +1,8 @@
 #include "pc/sadi/sadi.h"
 
 #include "grid/read_stencil.h"
+#include "grid/star_part.h"
 #include "kernels/target.h"
-#include "pc/sadi/star_part.h"
 
 namespace gridsweep {
 namespace {
@@ -10,7 +10,7 @@ namespace {
 Stencil free_star(Stencil stencil, FixedRows &fixed_rows)
 {
   fixed_rows.detach_couplings(stencil);
-  if (!stencil.is_star()) sadi::fold_corners(stencil, fixed_rows);
+  if (!stencil.is_star()) fold_corners(stencil, fixed_rows);
   return stencil;
 }
 

@@ -87,10 +87,8 @@ Splitting Splitting::symmetrized() const
 StencilOperator Splitting::whole(bool transposed) const
 {
   StencilOperator result{matrix_.neighbour_terms(transposed)};
-  if (balanced())
-    result.terms.push_back({matrix_.field(centre_slot), {}});
-  else
-    result.shift = 1;
+  if (balanced()) result.terms.push_back({matrix_.field(centre_slot), {}});
+  else result.shift = 1;
   return result;
 }
 

@@ -51,10 +51,8 @@ void WaveIlu::factorize(const Stencil &stencil)
 {
   const auto [levels, relax, precision] = parameters_;
   const Ordering ordering = wavefront_ordering(stencil.grid(), levels + (stencil.is_star() ? 0 : 1));
-  if (levels == 0 && !has_triangles(stencil))
-    keep(StencilFactorization(stencil, ordering, {relax, relax}), precision);
-  else
-    keep(factorize_levels(stencil, ordering.runs, levels, relax), precision);
+  if (levels == 0 && !has_triangles(stencil)) keep(StencilFactorization(stencil, ordering, {relax, relax}), precision);
+  else keep(factorize_levels(stencil, ordering.runs, levels, relax), precision);
 }
 
 Description WaveIlu::describe() const

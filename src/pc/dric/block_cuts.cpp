@@ -1,0 +1,74 @@
+#include "pc/dric/block_cuts.h"
+
+#include <cmath>
+#include <set>
+
+namespace gridsweep {
+namespace {
+
+constexpr Real least_jump = 8;        // between the diagonal entries of neighbours
+constexpr Real least_coverage = 0.02; // of a plane
+
+/// For each axis and each plane across it, at how many points the coefficients jump on the way into the plane.
+std::array<std::vector<Real>, 3> count_jumps(const Stencil &stencil)
+{
+  const Grid &grid = stencil.grid();
+  const Triple &extent = stencil.extent();
+  const ConstView diagonal = stencil.field(centre_slot);
+  std::array<std::vector<Real>, 3> counts;
+  for (int axis = 0; axis < 3; ++axis) {
+    counts[axis].assign(grid.size[axis], 0);
+    if (grid.size[axis] == 1) continue;
+    Real *local = counts[axis].data() + grid.box.start[axis];
+    for_each_point({1, extent[1], extent[2]}, [&](const Triple &line) {
+      const Real *here = diagonal.at(line), *before = diagonal.at(line - along(axis));
+      const auto jumps = [&](Index i) -> Real {
+        const Real a = std::abs(here[i]), b = std::abs(before[i]);
+        return std::max(a, b) > least_jump * std::min(a, b) ? 1 : 0;
+      };
+      if (axis == 0) {
+        for (Index i = 0; i < extent[0]; ++i) local[i] += jumps(i);
+      } else {
+        Index sum = 0;
+        for (Index i = 0; i < extent[0]; ++i) sum += static_cast<Index>(jumps(i));
+        local[line[axis]] += static_cast<Real>(sum);
+      }
+    });
+    GS_MPI(MPI_Allreduce(MPI_IN_PLACE, counts[axis].data(), static_cast<int>(grid.size[axis]), MPIU_REAL, MPIU_SUM,
+                         grid.comm));
+    counts[axis][0] = 0;
+  }
+  return counts;
+}
+
+/// None if they are so many that the medium is simply rough.
+std::set<Index> jump_planes(const std::vector<Real> &counts, Index plane_size)
+{
+  const Real threshold =
+      std::max(*std::max_element(counts.begin(), counts.end()) / 2, least_coverage * static_cast<Real>(plane_size));
+  std::set<Index> planes;
+  for (std::size_t i = 0; i < counts.size(); ++i)
+    if (counts[i] >= threshold) planes.insert(static_cast<Index>(i));
+  return 2 * planes.size() <= counts.size() ? planes : std::set<Index>();
+}
+
+} // namespace
+
+Grid::Cuts block_cuts(const Stencil &stencil, Index width)
+{
+  const Grid &grid = stencil.grid();
+  const auto counts = count_jumps(stencil);
+  Grid::Cuts cuts;
+  for (int axis = 0; axis < 3; ++axis) {
+    std::set<Index> required = jump_planes(counts[axis], volume(grid.size) / grid.size[axis]);
+    required.insert(grid.cuts[axis].begin(), grid.cuts[axis].end());
+    cuts[axis] = {0};
+    for (const Index end : required) {
+      const Index start = cuts[axis].back(), blocks = std::max<Index>((end - start + width / 2) / width, end > start);
+      for (Index block = 1; block <= blocks; ++block) cuts[axis].push_back(start + (end - start) * block / blocks);
+    }
+  }
+  return cuts;
+}
+
+} // namespace gridsweep
