@@ -32,6 +32,12 @@ bool Progress::step(PetscReal norm)
   return report(norm, std::nullopt);
 }
 
+void Progress::stagnate()
+{
+  const bool untested = norm_type() == KSP_NORM_NONE || ksp_->converged == KSPConvergedSkip;
+  stop(untested ? KSP_CONVERGED_ITS : KSP_DIVERGED_BREAKDOWN);
+}
+
 bool Progress::pc_failed()
 {
   const PCFailedReason own = ksp_->pc->failedreason;

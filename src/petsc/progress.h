@@ -33,6 +33,8 @@ public:
   bool finite(PetscReal value);
   /// Ends the solve if the PC has failed on any rank.
   bool pc_failed();
+  /// Ends a solve that can gain no more accuracy: a failure, unless no tolerance was to be met.
+  void stagnate();
   void stop(KSPConvergedReason reason);
 
 private:

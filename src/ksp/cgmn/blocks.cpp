@@ -1,0 +1,75 @@
+#include "ksp/cgmn/blocks.h"
+
+#include "petsc/collective.h"
+#include "petsc/handle.h"
+
+#include <algorithm>
+
+namespace gridsweep::cgmn {
+namespace {
+
+std::vector<Index> ownership_of(Mat matrix)
+{
+  const PetscInt *ranges = nullptr;
+  GS_CALL(MatGetOwnershipRanges(matrix, &ranges));
+  return {ranges, ranges + size_of(comm_of(matrix)) + 1};
+}
+
+/// As PETSc divides a DMDA or a Mat among ranks.
+std::vector<Index> even_cuts(Index size, Index parts)
+{
+  std::vector<Index> cuts{0};
+  for (Index part = 0; part < parts; ++part) cuts.push_back(cuts.back() + size / parts + (part < size % parts ? 1 : 0));
+  return cuts;
+}
+
+} // namespace
+
+Blocks::Blocks(Mat matrix, const std::optional<Grid> &found, const std::vector<PetscInt> &counts)
+    : has_grid_(found.has_value()), first_rows_(ownership_of(matrix)),
+      grid_(found ? *found : Grid(comm_of(matrix), 1, {{first_rows_, {0, 1}, {0, 1}}})), cuts_(grid_.cuts)
+{
+  for (std::size_t axis = 0; axis < 3 && !counts.empty(); ++axis) {
+    const Index parts = axis < counts.size() ? counts[axis] : 1;
+    GS_REQUIRE(has_grid_ || axis == 0 || parts == 1, grid_.comm, PETSC_ERR_ARG_INCOMP,
+               "The matrix has no grid with one unknown per point; give -ksp_cgmn_blocks a single number, of ranges "
+               "of rows");
+    GS_REQUIRE(parts <= std::max<Index>(grid_.size[axis], 1), grid_.comm, PETSC_ERR_ARG_OUTOFRANGE,
+               "-ksp_cgmn_blocks asks for %td blocks along %s, where there are only %td rows; use fewer", parts,
+               axis_names[axis], grid_.size[axis]);
+    cuts_[axis] = even_cuts(grid_.size[axis], parts);
+  }
+  for_each_point(this->counts(), [&](const Triple &block) {
+    Box box{};
+    for (int axis = 0; axis < 3; ++axis) {
+      box.start[axis] = cuts_[axis][block[axis]];
+      box.extent[axis] = cuts_[axis][block[axis] + 1] - box.start[axis];
+    }
+    if (volume(box.extent) > 0 && grid_.box.contains(box.start)) own_.push_back(box);
+  });
+}
+
+Triple Blocks::counts() const
+{
+  Triple result{};
+  for (int axis = 0; axis < 3; ++axis) result[axis] = static_cast<Index>(cuts_[axis].size()) - 1;
+  return result;
+}
+
+bool Blocks::within_ranks() const
+{
+  for (int axis = 0; axis < 3; ++axis)
+    for (const Index cut : grid_.cuts[axis])
+      if (!std::binary_search(cuts_[axis].begin(), cuts_[axis].end(), cut)) return false;
+  return true;
+}
+
+PetscInt Blocks::row_of(const Triple &point) const
+{
+  const Triple process = grid_.box.contains(point) ? grid_.position : grid_.owner(point);
+  const Box box = grid_.box_at(process);
+  const Index first = first_rows_[number_of(process, grid_.processes)];
+  return static_cast<PetscInt>(first + number_of(point - box.start, box.extent));
+}
+
+} // namespace gridsweep::cgmn

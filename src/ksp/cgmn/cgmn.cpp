@@ -1,0 +1,185 @@
+#include "ksp/cgmn/cgmn.h"
+
+#include "grid/read_stencil.h"
+#include "petsc/collective.h"
+
+namespace gridsweep {
+namespace {
+
+constexpr PetscReal largest_automatic_lambda = 1.95;
+
+void require_fitting_lambdas(Vec lambdas, Mat matrix)
+{
+  PetscInt length = 0, rows = 0;
+  GS_CALL(VecGetLocalSize(lambdas, &length));
+  GS_CALL(MatGetLocalSize(matrix, &rows, nullptr));
+  GS_REQUIRE(!any_rank(comm_of(matrix), length != rows), comm_of(matrix), PETSC_ERR_ARG_SIZ,
+             "The vector of KSPCGMNSetRowLambdas() must have the layout of the rows; create it with MatCreateVecs()");
+  const ReadArray values(lambdas);
+  const bool valid =
+      std::all_of(values.data(), values.data() + length, [](Real value) { return value > 0 && value < 2; });
+  GS_REQUIRE(!any_rank(comm_of(matrix), !valid), comm_of(matrix), PETSC_ERR_ARG_OUTOFRANGE,
+             "All entries of the vector of KSPCGMNSetRowLambdas() must lie strictly between 0 and 2");
+}
+
+/// This rank's part of the product of half a sine wave along each axis.
+Buffer<Real> bump(const Grid &grid)
+{
+  std::array<std::vector<Real>, 3> waves;
+  for (int axis = 0; axis < 3; ++axis)
+    for (Index i = 1; i <= grid.box.extent[axis]; ++i)
+      waves[axis].push_back(
+          std::sin(PETSC_PI * static_cast<Real>(grid.box.start[axis] + i) / static_cast<Real>(grid.size[axis] + 1)));
+  Buffer<Real> values(volume(grid.box.extent));
+  Real *next = values.data();
+  for_each_point(grid.box.extent, [&](const Triple &p) { *next++ = waves[0][p[0]] * waves[1][p[1]] * waves[2][p[2]]; });
+  return values;
+}
+
+/// Tells when the sweep residual is rounding error. On a singular system part of that lies in the null space, and CG
+/// would go on to ruin the solution in pursuit of it. Takes squares of norms.
+class StagnationTest {
+public:
+  bool operator()(Real residual, Real momentum, const kaczmarz::ForwardSums &sums)
+  {
+    constexpr Real epsilon = PETSC_MACHINE_EPSILON, near_rounding = 1e4, far_below_rounding = 1e-6, rebound = 1e4;
+    direction_ = residual + momentum * momentum * direction_;
+    least_ = std::min(least_, residual);
+    const Real rounding = epsilon * epsilon * sums.solution;
+    if (!(sums.loss > 0) || residual <= far_below_rounding * rounding) return true;
+    if (least_ > near_rounding * rounding) return false;
+    const Real step = residual / sums.loss;
+    return residual > rebound * least_ || step * step * direction_ > epsilon * sums.solution;
+  }
+
+private:
+  Real direction_ = 0, least_ = PETSC_MAX_REAL;
+};
+
+} // namespace
+
+Cgmn::Cgmn(KSP ksp, Mat matrix, const Parameters &parameters)
+    : chosen_(parameters), automatic_(!parameters.lambda && !parameters.row_lambdas)
+{
+  MatType matrix_type = nullptr;
+  GS_CALL(MatGetType(matrix, &matrix_type));
+  GS_REQUIRE(
+      has_entries(matrix), comm_of(ksp), PETSC_ERR_SUP,
+      "-ksp_type %s projects onto the rows of the operator, which type %s does not offer. Give KSPSetOperators() "
+      "an assembled matrix as its first matrix, or use -ksp_type lsqr or gmres",
+      as_object(ksp)->type_name, matrix_type);
+  Vec row_lambdas = chosen_.row_lambdas.get();
+  if (row_lambdas) require_fitting_lambdas(row_lambdas, matrix);
+
+  iteration_.emplace(comm_of(ksp), read_matrix(ksp, matrix));
+  const Triple counts = blocks_->counts();
+  chosen_.blocks.assign(counts.begin(), counts.end());
+  if (automatic_) chosen_.lambda = choose_lambda();
+  if (row_lambdas) {
+    row_lambdas_version_ = version_of(row_lambdas);
+    iteration_->relax(ReadArray(row_lambdas).data());
+  } else {
+    iteration_->relax(*chosen_.lambda);
+  }
+}
+
+std::unique_ptr<cgmn::Sweeps> Cgmn::read_matrix(KSP ksp, Mat matrix)
+{
+  PC pc = nullptr;
+  DM dm = nullptr;
+  PetscInt rows = 0, columns = 0;
+  GS_CALL(KSPGetPC(ksp, &pc));
+  GS_CALL(PCGetDM(pc, &dm)); // KSPGetDM() would create one
+  GS_CALL(MatGetLocalSize(matrix, &rows, &columns));
+  std::string obstacle = "its rows and columns differ in number or layout";
+  std::optional<Grid> grid;
+  if (!any_rank(comm_of(ksp), rows != columns)) {
+    const auto read = read_stencil(dm, matrix);
+    if (const auto *stencil = std::get_if<Stencil>(&read)) {
+      blocks_.emplace(matrix, stencil->grid(), chosen_.blocks);
+      if (auto sweeps = cgmn::make_stencil_sweeps(matrix, *stencil, *blocks_, obstacle)) return sweeps;
+      grid = stencil->grid();
+    } else {
+      obstacle = std::get<NotAStencil>(read).reason;
+      const auto found = find_grid(dm, matrix, LocalRows(matrix)); // a wider stencil still has one
+      if (const auto *wide = std::get_if<Grid>(&found)) grid = *wide;
+    }
+  }
+  blocks_.emplace(matrix, grid, chosen_.blocks);
+  return cgmn::make_general_sweeps(matrix, *blocks_, obstacle);
+}
+
+/// SSOR's best parameter is about 2 / (1 + coupling), with the coupling taken for the smoothest error. On a grid a bump
+/// stands for that; doubling its coupling, and never under-relaxing, fits the problems of Gordon and Gordon best.
+PetscReal Cgmn::choose_lambda()
+{
+  const Grid &grid = blocks_->grid();
+  const Buffer<Real> trial = blocks_->has_grid() ? bump(grid) : Buffer<Real>(volume(grid.box.extent), 1);
+  const Real coupling = (blocks_->has_grid() ? 2 : 1) * iteration_->coupling(trial.data());
+  return std::clamp<PetscReal>(2 / (1 + coupling), 1, largest_automatic_lambda);
+}
+
+bool Cgmn::outdated() const
+{
+  return chosen_.row_lambdas && version_of(chosen_.row_lambdas.get()) != row_lambdas_version_;
+}
+
+void Cgmn::solve(Progress &progress, Vec rhs, Vec solution)
+{
+  iteration_->set_rhs(ReadArray(rhs).data());
+  if (progress.zero_guess()) {
+    iterate(progress, iteration_->start_from_zero(), std::nullopt);
+  } else {
+    std::optional<PetscReal> rhs_norm;
+    if (progress.norm_type() == KSP_NORM_PRECONDITIONED) rhs_norm = std::sqrt(iteration_->start_from_zero());
+    const Real squared_residual = iteration_->start_from(ReadArray(solution).data());
+    iterate(progress, squared_residual, rhs_norm);
+  }
+  write_solution(solution);
+
+  // CARP's solution is orthogonal to the null space only in its weighted inner product.
+  Mat matrix = nullptr;
+  MatNullSpace null_space = nullptr;
+  GS_CALL(KSPGetOperators(progress.ksp(), &matrix, nullptr));
+  GS_CALL(MatGetNullSpace(matrix, &null_space));
+  if (null_space) GS_CALL(MatNullSpaceRemove(null_space, solution));
+}
+
+void Cgmn::iterate(Progress &progress, Real squared_residual, std::optional<PetscReal> rhs_norm)
+{
+  // The true residual of an iterate comes with the forward sweep of the next iteration.
+  const bool true_norm = progress.norm_type() == KSP_NORM_UNPRECONDITIONED;
+  StagnationTest stagnates;
+  Real momentum = 0;
+  for (bool first = true;; first = false) {
+    kaczmarz::ForwardSums sums;
+    if (true_norm) sums = iteration_->turn(momentum, true);
+    const PetscReal norm = std::sqrt(true_norm ? sums.misfit : squared_residual);
+    if (!(first ? progress.start(norm, rhs_norm) : progress.step(norm))) return;
+    if (!true_norm) sums = iteration_->turn(momentum, false);
+    if (!progress.finite(sums.loss + squared_residual)) return;
+    if (stagnates(squared_residual, momentum, sums)) return progress.stagnate();
+    iteration_->move(squared_residual / sums.loss);
+    if (progress.norm_type() == KSP_NORM_NONE && progress.on_last_iteration()) continue;
+    const Real previous = std::exchange(squared_residual, iteration_->update_residual());
+    momentum = squared_residual / previous;
+  }
+}
+
+void Cgmn::write_solution(Vec solution) { iteration_->write_solution(UpdateArray(solution).data()); }
+
+Description Cgmn::describe() const
+{
+  Description lines{chosen_.lambda
+                        ? format("lambda %g%s", double{*chosen_.lambda}, automatic_ ? ", chosen automatically" : "")
+                        : "one lambda per row"};
+  const Triple counts = blocks_->counts();
+  if (volume(counts) > 1)
+    lines.push_back(blocks_->has_grid() ? format("CARP-CG on %td x %td x %td blocks", counts[0], counts[1], counts[2])
+                                        : format("CARP-CG on %td blocks of rows", counts[0]));
+  if (blocks_->has_grid()) lines.push_back(blocks_->grid().describe());
+  lines.push_back(iteration_->sweeps().describe());
+  return lines;
+}
+
+} // namespace gridsweep

@@ -1,0 +1,102 @@
+#include "ksp/cgmn/placement.h"
+
+#include "petsc/collective.h"
+
+namespace gridsweep::cgmn {
+
+Placement::Placement(PetscLayout layout, Homes homes, std::vector<Guest> guests)
+    : count_(layout->n), homes_(std::move(homes)), guests_(std::move(guests)), guest_values_(guests_.size())
+{
+  if (any_rank(layout->comm, !guests_.empty())) connect(layout);
+}
+
+/// The owners count the guests of each entry, and tell them its number among the shared ones.
+void Placement::connect(PetscLayout layout)
+{
+  const auto guest_count = static_cast<PetscInt>(guests_.size());
+  std::vector<PetscSFNode> owners(guests_.size());
+  for (std::size_t g = 0; g < guests_.size(); ++g) {
+    PetscMPIInt rank = 0;
+    GS_CALL(PetscLayoutFindOwnerIndex(layout, guests_[g].entry, &rank, &owners[g].index));
+    owners[g].rank = rank;
+  }
+  const auto create_forest = [&](PetscInt roots) {
+    GS_CALL(PetscSFCreate(layout->comm, forest_.out()));
+    GS_CALL(PetscSFSetGraph(forest_, roots, guest_count, nullptr, PETSC_COPY_VALUES, owners.data(), PETSC_COPY_VALUES));
+    GS_CALL(PetscSFSetUp(forest_));
+  };
+  create_forest(layout->n);
+
+  const Buffer<PetscInt> by_entry(count_, 0), by_guest(guest_count, 1);
+  GS_CALL(PetscSFReduceBegin(forest_, MPIU_INT, by_guest.data(), by_entry.data(), MPI_SUM));
+  GS_CALL(PetscSFReduceEnd(forest_, MPIU_INT, by_guest.data(), by_entry.data(), MPI_SUM));
+  for (PetscInt entry = 0; entry < count_; ++entry) {
+    if (by_entry[entry] == 0) continue;
+    const PetscInt copies = by_entry[entry] + ((*homes_)[entry] == nowhere ? 0 : 1);
+    by_entry[entry] = static_cast<PetscInt>(shared_.size());
+    shared_.push_back({entry, 1 / static_cast<Real>(copies)});
+  }
+  GS_CALL(PetscSFBcastBegin(forest_, MPIU_INT, by_entry.data(), by_guest.data(), MPI_REPLACE));
+  GS_CALL(PetscSFBcastEnd(forest_, MPIU_INT, by_entry.data(), by_guest.data(), MPI_REPLACE));
+  for (PetscInt g = 0; g < guest_count; ++g) owners[g].index = by_guest[g];
+  shared_values_.resize(shared_.size());
+  create_forest(static_cast<PetscInt>(shared_.size()));
+}
+
+void Placement::collect(const Real *copies, MPI_Op operation)
+{
+  for (std::size_t g = 0; g < guests_.size(); ++g) guest_values_[g] = copies[guests_[g].position];
+  GS_CALL(PetscSFReduceBegin(forest_, MPIU_REAL, guest_values_.data(), shared_values_.data(), operation));
+  GS_CALL(PetscSFReduceEnd(forest_, MPIU_REAL, guest_values_.data(), shared_values_.data(), operation));
+}
+
+void Placement::spread()
+{
+  GS_CALL(PetscSFBcastBegin(forest_, MPIU_REAL, shared_values_.data(), guest_values_.data(), MPI_REPLACE));
+  GS_CALL(PetscSFBcastEnd(forest_, MPIU_REAL, shared_values_.data(), guest_values_.data(), MPI_REPLACE));
+}
+
+void Placement::load(const Real *owned, Real *copies)
+{
+  const PetscInt *homes = homes_->data();
+  for (Index i = 0; i < count_; ++i)
+    if (homes[i] != nowhere) copies[homes[i]] = owned[i];
+  if (!forest_) return;
+  for (std::size_t s = 0; s < shared_.size(); ++s) shared_values_[s] = owned[shared_[s].entry];
+  spread();
+  for (std::size_t g = 0; g < guests_.size(); ++g) copies[guests_[g].position] = guest_values_[g];
+}
+
+void Placement::store(const Real *copies, Real *owned)
+{
+  if (forest_) collect(copies, MPI_REPLACE);
+  for (std::size_t s = 0; s < shared_.size(); ++s) owned[shared_[s].entry] = shared_values_[s];
+  const PetscInt *homes = homes_->data();
+  for (Index i = 0; i < count_; ++i)
+    if (homes[i] != nowhere) owned[i] = copies[homes[i]];
+}
+
+Real Placement::average(Real *copies)
+{
+  if (!forest_) return 0;
+  const PetscInt *homes = homes_->data();
+  for (std::size_t s = 0; s < shared_.size(); ++s) {
+    const PetscInt home = homes[shared_[s].entry];
+    shared_values_[s] = home == nowhere ? 0 : copies[home];
+  }
+  collect(copies, MPI_SUM);
+  Real loss = 0;
+  const auto replace = [&](Real &copy, Real mean) {
+    loss += (copy - mean) * (copy - mean);
+    copy = mean;
+  };
+  for (std::size_t s = 0; s < shared_.size(); ++s) {
+    shared_values_[s] *= shared_[s].weight;
+    if (const PetscInt home = homes[shared_[s].entry]; home != nowhere) replace(copies[home], shared_values_[s]);
+  }
+  spread();
+  for (std::size_t g = 0; g < guests_.size(); ++g) replace(copies[guests_[g].position], guest_values_[g]);
+  return loss;
+}
+
+} // namespace gridsweep::cgmn

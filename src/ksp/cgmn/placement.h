@@ -1,0 +1,52 @@
+#pragma once
+
+#include "kernels/view.h"
+#include "petsc/buffer.h"
+#include "petsc/handle.h"
+
+#include <vector>
+
+namespace gridsweep::cgmn {
+
+/// Where the entries of a Vec lie in the arrays of the sweeps. Each block that needs an entry has a copy of it, so
+/// the plain inner product of such arrays is CARP's weighted one. All functions are collective.
+class Placement {
+public:
+  static constexpr PetscInt nowhere = -1;
+  /// For each entry that this rank owns, the position of one copy on this rank, or `nowhere`.
+  using Homes = std::shared_ptr<const Buffer<PetscInt>>;
+  /// Any other copy on this rank.
+  struct Guest {
+    Index position;
+    PetscInt entry; // in PETSc's numbering
+  };
+
+  Placement(PetscLayout layout, Homes homes, std::vector<Guest> guests);
+
+  void load(const Real *owned, Real *copies);
+  /// Leaves the entries alone that have no copy.
+  void store(const Real *copies, Real *owned);
+  /// Replaces all copies of an entry by their mean. Returns by how much that lowers this rank's share of the sum of
+  /// the squares.
+  Real average(Real *copies);
+
+private:
+  /// An owned entry that has guests.
+  struct Shared {
+    PetscInt entry;
+    Real weight;
+  };
+
+  void connect(PetscLayout layout);
+  void collect(const Real *copies, MPI_Op operation);
+  void spread();
+
+  Index count_ = 0;
+  Homes homes_;
+  std::vector<Guest> guests_;
+  std::vector<Shared> shared_;
+  std::vector<Real> guest_values_, shared_values_;
+  OwnedSF forest_; // from the guests to the shared entries; null if no rank has any
+};
+
+} // namespace gridsweep::cgmn

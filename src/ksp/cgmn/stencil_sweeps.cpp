@@ -1,0 +1,198 @@
+// The stencil path: each block is stored in skewed order, with a layer of copies on the sides where it has neighbours.
+#include "kernels/target.h"
+#include "ksp/cgmn/sweeps.h"
+#include "petsc/collective.h"
+
+namespace gridsweep::cgmn {
+namespace {
+
+using namespace kaczmarz;
+
+// Beyond this much padding, in 1D or with very short lines, the general path is faster and smaller.
+constexpr Index max_padding_factor = 4;
+constexpr Index free_padding = 1 << 16;
+
+Box with_neighbours(Box box, const Grid &grid)
+{
+  for (int axis = 0; axis < 3; ++axis) {
+    const Index end = std::min(box.start[axis] + box.extent[axis] + 1, grid.size[axis]);
+    box.start[axis] = std::max<Index>(box.start[axis] - 1, 0);
+    box.extent[axis] = end - box.start[axis];
+  }
+  return box;
+}
+
+Index padded_length(const Blocks &blocks)
+{
+  Index length = 0;
+  for (const Box &box : blocks.own()) {
+    const SkewedLayout layout(with_neighbours(box, blocks.grid()).extent);
+    length += layout.size + 2 * layout.reach();
+  }
+  return length;
+}
+
+/// The offsets within a line come last in each sum, because they wait for the front before.
+std::vector<Triple> offsets_of(const Stencil &stencil)
+{
+  std::vector<Triple> offsets;
+  for (const int slot : stencil.neighbour_slots()) offsets.push_back(offset_of(slot));
+  std::stable_partition(offsets.begin(), offsets.end(), [](const Triple &to) { return to[1] != 0 || to[2] != 0; });
+  offsets.push_back({});
+  return offsets;
+}
+
+class StencilSweeps final : public Sweeps {
+public:
+  StencilSweeps(Mat matrix, const Stencil &stencil, const Blocks &blocks)
+  {
+    const std::vector<Triple> offsets = offsets_of(stencil);
+    row_length = column_length = padded_length(blocks);
+    entry_count = volume(stencil.extent()) * static_cast<Index>(offsets.size());
+    divisors = Buffer<Real>(row_length, 1);
+    const auto homes = std::make_shared<Buffer<PetscInt>>(volume(stencil.extent()));
+    std::vector<Placement::Guest> guests;
+    Index end = 0;
+    for (const Box &box : blocks.own()) {
+      const Box outer = with_neighbours(box, blocks.grid());
+      const SkewedLayout layout(outer.extent);
+      Buffer<Real> storage(layout.size * static_cast<Index>(offsets.size()), 0);
+      blocks_.push_back(
+          {box, outer.start, end + layout.reach(), {layout, offsets, storage.data()}, std::move(storage)});
+      end += layout.size + 2 * layout.reach();
+      copy_rows(blocks_.back(), stencil, homes->data());
+      add_guests(blocks_.back(), stencil, blocks, guests);
+    }
+    PetscLayout layout = nullptr;
+    GS_CALL(MatGetLayouts(matrix, &layout, nullptr));
+    rows.emplace(layout, homes, std::vector<Placement::Guest>());
+    columns.emplace(layout, homes, std::move(guests));
+  }
+
+  ForwardSums sweep(const Vectors &vectors, const Forward &pass) const override
+  {
+    ForwardSums sums;
+    for (const Block &block : blocks_) {
+      const ForwardSums part = kaczmarz::sweep(block.rows, vectors.shifted(block.first), pass);
+      sums = {sums.loss + part.loss, sums.misfit + part.misfit, sums.solution + part.solution};
+    }
+    return sums;
+  }
+
+  Real sweep(const Vectors &vectors, const Backward &pass) const override
+  {
+    Real sum = 0;
+    for (const Block &block : blocks_) sum += kaczmarz::sweep(block.rows, vectors.shifted(block.first), pass);
+    return sum;
+  }
+
+  TrialSums try_rows(const Vectors &vectors) const override
+  {
+    TrialSums sums;
+    for (const Block &block : blocks_) {
+      const TrialSums part = kaczmarz::try_rows(block.rows, vectors.shifted(block.first));
+      sums = {sums.trial + part.trial, sums.image + part.image};
+    }
+    return sums;
+  }
+
+  void scale_rows(const Real *factors) override
+  {
+    for (const Block &block : blocks_) {
+      Real *entry = block.rows.coefficients;
+      for (Index front = 0; front < block.rows.layout.size; front += front_width) {
+        std::array<Real, front_width> here{};
+        std::copy_n(factors + block.first + front, front_width, here.begin());
+        for (std::size_t t = 0; t < block.rows.offsets.size(); ++t)
+          for (const Real factor : here) *entry++ *= factor;
+      }
+    }
+  }
+
+  std::string describe() const override { return format("stencil path, SIMD target %s", simd_target()); }
+
+private:
+  struct Block {
+    Box box;
+    Triple origin; // the grid point at which the layout starts
+    Index first;   // its position in the vectors
+    SkewedRows rows;
+    Buffer<Real> storage;
+  };
+
+  void copy_rows(const Block &block, const Stencil &stencil, PetscInt *homes)
+  {
+    const SkewedLayout &layout = block.rows.layout;
+    const Box &box = block.box, &owned = stencil.grid().box;
+    const auto count = static_cast<Index>(block.rows.offsets.size());
+    std::vector<Index> along_line; // the same for every line, which saves a division per point
+    for (Index i = 0; i < box.extent[0]; ++i)
+      along_line.push_back(layout.index(along(0, box.start[0] - block.origin[0] + i)));
+    for_each_point({1, box.extent[1], box.extent[2]}, [&](const Triple &line) {
+      const Triple start = box.start + line, within = start - block.origin;
+      const Index line_index = layout.index({0, within[1], within[2]});
+      PetscInt *home = homes + number_of(start - owned.start, owned.extent);
+      std::array<const Real *, slot_count> sources{};
+      std::array<Real, slot_count> row{};
+      for (Index t = 0; t < count; ++t)
+        sources[t] = &stencil.field(slot_of(block.rows.offsets[t]))(start - owned.start);
+      for (Index i = 0; i < box.extent[0]; ++i) {
+        const Index index = line_index + along_line[i], lane = index % front_width;
+        for (Index t = 0; t < count; ++t) row[t] = sources[t][i];
+        divisors[block.first + index] = normalize(row.data(), count);
+        Real *target = block.rows.coefficients + (index - lane) * count + lane;
+        for (Index t = 0; t < count; ++t) target[t * front_width] = row[t];
+        home[i] = static_cast<PetscInt>(block.first + index);
+      }
+    });
+  }
+
+  /// Only the outside points to which a nonzero entry leads take part in the averages.
+  static void add_guests(const Block &block, const Stencil &stencil, const Blocks &blocks,
+                         std::vector<Placement::Guest> &guests)
+  {
+    const Box &box = block.box;
+    const Triple &outer = block.rows.layout.extent;
+    const auto visit = [&](const Triple &point) {
+      const auto leads_here = [&](const Triple &offset) {
+        const Triple row = point - offset;
+        return box.contains(row) && stencil.field(slot_of(offset))(row - stencil.grid().box.start) != 0;
+      };
+      if (std::any_of(block.rows.offsets.begin(), block.rows.offsets.end(), leads_here))
+        guests.push_back({block.first + block.rows.layout.index(point - block.origin), blocks.row_of(point)});
+    };
+    for_each_point({1, outer[1], outer[2]}, [&](const Triple &line) {
+      for (Triple point = block.origin + line; point[0] < block.origin[0] + outer[0]; ++point[0]) {
+        if (box.contains(point))
+          point[0] += box.extent[0] - 1;
+        else
+          visit(point);
+      }
+    });
+  }
+
+  std::vector<Block> blocks_;
+};
+
+} // namespace
+
+std::unique_ptr<Sweeps> make_stencil_sweeps(Mat matrix, const Stencil &stencil, const Blocks &blocks,
+                                            std::string &obstacle)
+{
+  const Grid &grid = stencil.grid();
+  const Index length = padded_length(blocks);
+  const auto points = static_cast<PetscReal>(volume(grid.size)), ranks = static_cast<PetscReal>(size_of(grid.comm));
+  if (grid.periodic != std::array<bool, 3>{})
+    obstacle = "the grid is periodic";
+  else if (!blocks.within_ranks())
+    obstacle = "blocks cross ranks";
+  else if (global_sum(grid.comm, static_cast<PetscReal>(length)) > max_padding_factor * points + free_padding * ranks)
+    obstacle = "the grid lines are too few or too short";
+  else if (any_rank(grid.comm, length > PETSC_MAX_INT))
+    obstacle = "a rank's part of the grid is too large for PetscInt";
+  else
+    return std::make_unique<StencilSweeps>(matrix, stencil, blocks);
+  return nullptr;
+}
+
+} // namespace gridsweep::cgmn
