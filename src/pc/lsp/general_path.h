@@ -1,0 +1,39 @@
+#pragma once
+
+#include "pc/lsp/recurrence.h"
+#include "petsc/buffer.h"
+#include "petsc/eigenvalue.h"
+
+#include <optional>
+
+namespace gridsweep::lsp {
+
+bool has_diagonal(Mat matrix);
+
+/// p(S A) S through MatMult(), where S is the inverse diagonal of A or, without scaling, its sign.
+class GeneralPath {
+public:
+  /// Keeps a reference to the matrix.
+  GeneralPath(Mat matrix, bool scaled);
+
+  /// Of S A, if the entries can be read.
+  std::optional<Bounds> gershgorin() const { return gershgorin_; }
+  /// The eigenvalue of S A that is furthest from `shift`, for a symmetric A.
+  Real furthest_eigenvalue(EigenvalueEstimator &estimator, Real shift) const;
+  void apply(const Recurrence &recurrence, const Real *x, Real *y, bool transposed) const;
+
+private:
+  void invert_diagonal();
+  void find_sign();
+  void read_entries();
+  void fill_with_noise(Real *values) const;
+
+  OwnedMat matrix_;
+  PetscInt first_row_ = 0, count_ = 0;
+  std::array<OwnedVec, 2> iterates_; // x_n overwrites x_(n-2)
+  OwnedVec product_;
+  Buffer<Real> scale_;
+  std::optional<Bounds> gershgorin_;
+};
+
+} // namespace gridsweep::lsp
