@@ -2,6 +2,8 @@
 BUILD ?= build
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CMAKE_OPTIONS ?=
+# Debian's Python sees Debian's packages.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 export PETSC_DIR PETSC_ARCH SLEPC_DIR
 MAKEFLAGS += --no-print-directory
 
@@ -30,7 +32,9 @@ record: everything
 
 bench: configure
 	$(compile) --target measure
-	python3 bench/run.py $(BUILD) $(SUITES)
+	@cmake/install-packages.sh bench
+	$(PYTHON) bench/run.py $(BUILD) $(SUITES)
+	$(PYTHON) bench/report.py $(BUILD) docs
 
 lint: configure
 	@cmake/install-packages.sh lint

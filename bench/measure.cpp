@@ -86,7 +86,7 @@ PetscErrorCode run(const System &system, Vec solution, Result &result)
 {
   KSP ksp = nullptr;
   PC pc = nullptr;
-  PetscReal limit = 5;
+  PetscReal limit = 3;
   Deadline deadline;
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-time_limit", &limit, nullptr));
@@ -155,12 +155,14 @@ PetscErrorCode create_system(System &system)
   using namespace problems;
   Diffusion problem;
   PetscInt gordon = 0, meurant = -1;
+  PetscReal speedup = 1;
   PetscFunctionBeginUser;
   PetscCall(read_options(PETSC_COMM_WORLD, problem));
   PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-gordon", &gordon, nullptr));
   PetscCall(PetscOptionsGetEList(nullptr, nullptr, "-meurant", meurant_names.data(), meurant_names.size(), &meurant,
                                  nullptr));
-  if (gordon > 0) PetscCall(create_convection(PETSC_COMM_WORLD, gordon, problem.n, true, system));
+  PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-speedup", &speedup, nullptr));
+  if (gordon > 0) PetscCall(create_convection(PETSC_COMM_WORLD, gordon, problem.n, true, system, speedup));
   else if (meurant >= 0) PetscCall(create_meurant(PETSC_COMM_WORLD, static_cast<Meurant>(meurant), problem.n, system));
   else PetscCall(create_diffusion(PETSC_COMM_WORLD, problem, system));
   PetscFunctionReturn(PETSC_SUCCESS);

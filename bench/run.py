@@ -1,4 +1,4 @@
-"""Runs the benchmark suites, prints their tables and writes them to BUILD/bench/results.csv.
+"""Runs benchmark suites, with progress, and writes each to BUILD/bench/<suite>.csv.
 
 usage: run.py BUILD [SUITE...]
 """
@@ -13,9 +13,6 @@ from suites import SUITES, Case
 
 Row = dict[str, str]
 
-COLUMNS = ["solver", "iterations", "residual", "setup_ms", "solve_ms", "apply_ms", "matmult_ms", "setup_vectors",
-           "peak_vectors"]
-
 
 def measure(build: Path, case: Case) -> list[Row]:
     solvers = "; ".join(f"{name}: {options}" for name, options in case.solvers.items())
@@ -23,24 +20,28 @@ def measure(build: Path, case: Case) -> list[Row]:
                "-solvers", solvers]
     environment = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     output = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return list(csv.DictReader(output.splitlines()))
+    return [{"problem": case.label, "ranks": str(case.ranks), **row} for row in csv.DictReader(output.splitlines())]
+
+
+def run_suite(build: Path, name: str) -> None:
+    rows: list[Row] = []
+    for number, case in enumerate(SUITES[name], 1):
+        print(f"[{name} {number}/{len(SUITES[name])}] {case.problem} on {case.ranks} rank(s)", flush=True)
+        for row in measure(build, case):
+            print(f"  {row['solver']:<16}{row['iterations']:>6} iterations  residual {row['residual']}"
+                  f"{row['setup_ms']:>9} +{row['solve_ms']:>9} ms", flush=True)
+            rows.append(row)
+    with (build / "bench" / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def main(build: Path, names: list[str]) -> None:
     if unknown := set(names) - set(SUITES):
         sys.exit(f"No suite {', '.join(unknown)}; choose from {', '.join(SUITES)}")
-    cases = [(name, case) for name in names or SUITES for case in SUITES[name]]
-    path = build / "bench" / "results.csv"
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(["suite", "problem", "ranks", *COLUMNS])
-        for number, (name, case) in enumerate(cases, 1):
-            print(f"\n[{number}/{len(cases)}] {name}: {case.problem} on {case.ranks} rank(s)", flush=True)
-            print("".join(f"{column:>15}" for column in COLUMNS))
-            for row in measure(build, case):
-                print("".join(f"{row[column]:>15}" for column in COLUMNS), flush=True)
-                writer.writerow([name, case.problem, case.ranks, *(row[column] for column in COLUMNS)])
-    print(f"\nWrote {path}")
+    for name in names or SUITES:
+        run_suite(build, name)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 // Adds the methods to PETSc's registries.
+#include "ksp/cgmn/cgmn.h"
 #include "ksp/gridcg/gridcg.h"
 #include "pc/ainv/ainv.h"
 #include "pc/dric/dric.h"
 #include "pc/inv/inv.h"
 #include "pc/linejacobi.h"
+#include "pc/lsp/lsp.h"
 #include "pc/mcilu/mcilu.h"
 #include "pc/sadi/sadi.h"
 #include "pc/waveilu/waveilu.h"
@@ -35,6 +37,9 @@ void initialize_package()
   PCAdapter<McIlu>::register_type();
   PCAdapter<Inv>::register_type();
   PCAdapter<Ainv>::register_type();
+  PCAdapter<Lsp>::register_type();
+  KSPAdapter<Cgmn>::register_type();
+  KSPAdapter<Cgmn>::register_type(KSPCGMNC);
   KSPAdapter<GridCg>::register_type();
   GS_CALL(PetscRegisterFinalize(finalize_package));
   initialized = true;

@@ -83,7 +83,7 @@ void normalize(Equation &equation)
   equation.rhs /= norm;
 }
 
-Equation equation_at(PetscInt problem, PetscInt n, const Node &node)
+Equation equation_at(PetscInt problem, PetscInt n, PetscReal speedup, const Node &node)
 {
   const PetscReal h = 1 / static_cast<PetscReal>(n + 1);
   const auto position = [&](const Node &of) {
@@ -92,7 +92,8 @@ Equation equation_at(PetscInt problem, PetscInt n, const Node &node)
     return at;
   };
   const bool all_ones = problem >= 8; // the solution is prescribed for the matrix, not for the differential equation
-  const Coefficients here = coefficients_at(problem, position(node));
+  Coefficients here = coefficients_at(problem, position(node));
+  for (PetscReal &component : here.velocity) component *= speedup;
   const Solution u = all_ones ? Solution{1} : solution_at(problem, position(node));
   Equation equation;
   equation.diagonal = h * h * here.reaction - 6;
@@ -114,10 +115,11 @@ Equation equation_at(PetscInt problem, PetscInt n, const Node &node)
 
 } // namespace
 
-PetscErrorCode create_convection(MPI_Comm comm, PetscInt problem, PetscInt n, bool normalized, System &system)
+PetscErrorCode create_convection(MPI_Comm comm, PetscInt problem, PetscInt n, bool normalized, System &system,
+                                 PetscReal speedup)
 {
   const auto equation = [&](const Node &node) {
-    Equation result = equation_at(problem, n, node);
+    Equation result = equation_at(problem, n, speedup, node);
     if (normalized) normalize(result);
     return result;
   };

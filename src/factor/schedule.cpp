@@ -60,6 +60,10 @@ void Schedule::postpone_waiting_points(const Halo &halo, const Cells &cells)
 
   const Field stages(cells.layout());
   Real *stage = stages.data();
+  // In a cube the chains span most of a rank's box. Slabs along y let a rank start before its neighbour is done.
+  if (const Grid &grid = cells.grid(); grid.processes[2] > 1)
+    for_each_point(grid.box.extent,
+                   [&](const Triple &p) { stages(p) = static_cast<Real>(Index{8 * p[1] / grid.box.extent[1]}); });
   Links predecessors;
   for (bool changed = true; any_rank(cells.grid().comm, std::exchange(changed, false));) {
     halo.exchange(stages);

@@ -1,5 +1,6 @@
 #include "kernels/sweep.h"
 
+#include <algorithm>
 #include <type_traits>
 
 #undef HWY_TARGET_INCLUDE
@@ -96,6 +97,10 @@ struct Sweeper {
     const Coefficient *stream = section.coefficients + run.coefficients;
     const Index low = Step > 0 ? 0 : 1 - lanes; // from a vector's first unknown to its lowest address
     Real *const unknowns = work + run.cell + low, *const outside = vector + run.row + low;
+    // The next runs may lie anywhere. From unknown `turn` on, the prefetches go there.
+    const Index turn = std::max<Index>(count - prefetch_distance, 0);
+    const SweepRun &later = *std::min(&run + (turn > 0 ? 1 : count < 128 ? 4 : 2), section.end - 1);
+    const Index cell_jump = later.cell - run.cell - Step * turn, row_jump = later.row - run.row - Step * turn;
     const Vector scale = hn::Set(tag, section.scale);
     Scan<Step> scan(Scanned ? work[run.cell - Step] : 0);
 
@@ -104,8 +109,8 @@ struct Sweeper {
       const Real *unknown = unknowns + Step * e;
       for (Index t = 0; t < width * block; t += 64 / sizeof(Coefficient))
         __builtin_prefetch(c + t + 3 * prefetch_distance);
-      __builtin_prefetch(unknown + Step * prefetch_distance);
-      __builtin_prefetch(outside + Step * (e + prefetch_distance));
+      __builtin_prefetch(unknown + (e < turn ? Step * prefetch_distance : cell_jump));
+      __builtin_prefetch(outside + Step * e + (e < turn ? Step * prefetch_distance : row_jump));
       if (Backward) value = value * (scale * load_coefficients(c + terms * block));
       for (Index t = 0; t < far; ++t) {
         const Index delta = t == 0 ? first_delta : t == 1 ? second_delta : deltas[t];

@@ -1,10 +1,10 @@
 #include "petsc/buffer.h"
 
-#include <new>
+#include <sys/mman.h>
 
-#if defined(__linux__)
-  #include <sys/mman.h>
-#endif
+#include <cstdlib>
+#include <cstring>
+#include <new>
 
 namespace gridsweep {
 namespace {
@@ -21,20 +21,33 @@ std::size_t next_stagger()
 
 } // namespace
 
-// Not PetscMalloc(), which cannot align to huge pages. The first touch of small ones would dominate the set-up.
-Allocation::Allocation(std::size_t bytes)
+// Not PetscMalloc(), which cannot align to huge pages: the first touch of small ones would dominate the set-up.
+// A mapping also starts as zeros without being touched, and returns to the system when it is freed.
+Allocation::Allocation(std::size_t bytes, bool zeroed)
 {
-  const bool large = bytes >= huge_page;
-  const std::size_t stagger = large ? next_stagger() : 0;
-  // A last page that would be mostly empty stays small.
-  const std::size_t huge_bytes = large ? (stagger + bytes + huge_page * 3 / 4) / huge_page * huge_page : 0;
-  if (posix_memalign(&start_, large ? huge_page : cache_line, std::max({stagger + bytes, huge_bytes, cache_line})) != 0)
-    throw std::bad_alloc();
-  block_.reset(start_);
+  if (bytes < huge_page) {
+    if (posix_memalign(&start_, cache_line, std::max(bytes, cache_line)) != 0) throw std::bad_alloc();
+    block_.reset(start_);
+    if (zeroed) std::memset(start_, 0, bytes);
+    return;
+  }
+  const std::size_t stagger = next_stagger();
+  std::size_t space = stagger + bytes + 2 * huge_page;
+  start_ = mmap(nullptr, space, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (start_ == MAP_FAILED) throw std::bad_alloc();
+  block_ = {start_, Free{space}};
+  std::align(huge_page, bytes, start_, space);
 #if defined(MADV_HUGEPAGE)
-  if (large) madvise(start_, huge_bytes, MADV_HUGEPAGE);
+  // A last page that would be mostly empty stays small.
+  madvise(start_, (stagger + bytes + huge_page * 3 / 4) / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
   start_ = static_cast<char *>(start_) + stagger;
+}
+
+void Allocation::Free::operator()(void *block) const
+{
+  if (mapped_bytes > 0) munmap(block, mapped_bytes);
+  else std::free(block);
 }
 
 } // namespace gridsweep

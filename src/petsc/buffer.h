@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <cstdlib>
 #include <memory>
 
 namespace gridsweep {
@@ -11,15 +10,16 @@ namespace gridsweep {
 class Allocation {
 public:
   Allocation() = default;
-  explicit Allocation(std::size_t bytes);
+  Allocation(std::size_t bytes, bool zeroed);
 
   void *data() const { return block_ ? start_ : nullptr; }
 
 private:
   struct Free {
-    void operator()(void *block) const { std::free(block); }
+    std::size_t mapped_bytes; // 0 for a block from the heap
+    void operator()(void *block) const;
   };
-  std::unique_ptr<void, Free> block_;
+  std::unique_ptr<void, Free> block_{nullptr, Free{0}};
   void *start_ = nullptr;
 };
 
@@ -29,8 +29,11 @@ class Buffer {
 public:
   Buffer() = default;
   /// Leaves the entries uninitialised.
-  explicit Buffer(std::ptrdiff_t size) : memory_(static_cast<std::size_t>(size) * sizeof(T)) {}
-  Buffer(std::ptrdiff_t size, T value) : Buffer(size) { std::fill_n(data(), size, value); }
+  explicit Buffer(std::ptrdiff_t size) : memory_(static_cast<std::size_t>(size) * sizeof(T), false) {}
+  Buffer(std::ptrdiff_t size, T value) : memory_(static_cast<std::size_t>(size) * sizeof(T), value == T{})
+  {
+    if (value != T{}) std::fill_n(data(), size, value);
+  }
 
   explicit operator bool() const { return memory_.data() != nullptr; }
   T *data() const { return static_cast<T *>(memory_.data()); }

@@ -27,6 +27,8 @@ public:
   virtual void write_solution(Vec /*solution*/) {}
   /// Collective. Whether something other than the matrix and the parameters calls for a new set-up.
   virtual bool outdated() const { return false; }
+  /// Estimates of the eigenvalues in ascending order, if the last solve was asked to compute them.
+  virtual std::vector<PetscReal> ritz_values() const { return {}; }
   virtual Description describe() const = 0;
 };
 

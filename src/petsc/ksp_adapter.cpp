@@ -120,6 +120,30 @@ PetscErrorCode build_solution(KSP ksp, Vec storage, Vec *solution)
   });
 }
 
+std::vector<PetscReal> ritz_values(KSP ksp)
+{
+  return state_of(ksp).method ? state_of(ksp).method->ritz_values() : std::vector<PetscReal>();
+}
+
+PetscErrorCode extreme_singular_values(KSP ksp, PetscReal *largest, PetscReal *smallest)
+{
+  return guard([&] {
+    const std::vector<PetscReal> values = ritz_values(ksp);
+    *largest = values.empty() ? 1 : values.back();
+    *smallest = values.empty() ? 1 : values.front();
+  });
+}
+
+PetscErrorCode eigenvalues(KSP ksp, PetscInt capacity, PetscReal *real, PetscReal *imaginary, PetscInt *count)
+{
+  return guard([&] {
+    const std::vector<PetscReal> values = ritz_values(ksp);
+    *count = std::min(capacity, static_cast<PetscInt>(values.size()));
+    std::copy_n(values.begin(), *count, real);
+    std::fill_n(imaginary, *count, 0);
+  });
+}
+
 PetscErrorCode view(KSP ksp, PetscViewer viewer)
 {
   return guard([&] {
@@ -167,6 +191,10 @@ void attach_state(KSP ksp, std::unique_ptr<KSPState> state)
   ksp->ops->setfromoptions = set_from_options;
   ksp->ops->reset = reset;
   ksp->ops->destroy = destroy;
+  if (traits.uses_pc) { // the others solve another system than the one whose spectrum is asked for
+    ksp->ops->computeextremesingularvalues = extreme_singular_values;
+    ksp->ops->computeeigenvalues = eigenvalues;
+  }
   ksp->setupnewmatrix = PETSC_TRUE;
   auto priority = static_cast<PetscInt>(traits.norms.size());
   for (const KSPNormType norm : traits.norms) GS_CALL(KSPSetSupportedNorm(ksp, norm, PC_LEFT, priority--));

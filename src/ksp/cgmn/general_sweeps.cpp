@@ -48,8 +48,7 @@ struct Lodging {
   {
     if (entry >= layout->rstart && entry < layout->rend && (*homes)[entry - layout->rstart] == Placement::nowhere)
       (*homes)[entry - layout->rstart] = length;
-    else
-      guests.push_back({length, entry});
+    else guests.push_back({length, entry});
     return length++;
   }
 

@@ -163,10 +163,8 @@ private:
     };
     for_each_point({1, outer[1], outer[2]}, [&](const Triple &line) {
       for (Triple point = block.origin + line; point[0] < block.origin[0] + outer[0]; ++point[0]) {
-        if (box.contains(point))
-          point[0] += box.extent[0] - 1;
-        else
-          visit(point);
+        if (box.contains(point)) point[0] += box.extent[0] - 1;
+        else visit(point);
       }
     });
   }
@@ -182,16 +180,13 @@ std::unique_ptr<Sweeps> make_stencil_sweeps(Mat matrix, const Stencil &stencil, 
   const Grid &grid = stencil.grid();
   const Index length = padded_length(blocks);
   const auto points = static_cast<PetscReal>(volume(grid.size)), ranks = static_cast<PetscReal>(size_of(grid.comm));
-  if (grid.periodic != std::array<bool, 3>{})
-    obstacle = "the grid is periodic";
-  else if (!blocks.within_ranks())
-    obstacle = "blocks cross ranks";
+  if (grid.periodic != std::array<bool, 3>{}) obstacle = "the grid is periodic";
+  else if (!blocks.within_ranks()) obstacle = "blocks cross ranks";
   else if (global_sum(grid.comm, static_cast<PetscReal>(length)) > max_padding_factor * points + free_padding * ranks)
     obstacle = "the grid lines are too few or too short";
   else if (any_rank(grid.comm, length > PETSC_MAX_INT))
     obstacle = "a rank's part of the grid is too large for PetscInt";
-  else
-    return std::make_unique<StencilSweeps>(matrix, stencil, blocks);
+  else return std::make_unique<StencilSweeps>(matrix, stencil, blocks);
   return nullptr;
 }
 

@@ -44,8 +44,7 @@ inline Real normalize(Real *entries, Index count)
 {
   Real sum = 0, norm = 0;
   for (Index e = 0; e < count; ++e) sum += entries[e] * entries[e];
-  if (std::isnormal(sum * std::numeric_limits<Real>::epsilon()))
-    norm = std::sqrt(sum);
+  if (std::isnormal(sum * std::numeric_limits<Real>::epsilon())) norm = std::sqrt(sum);
   else
     for (Index e = 0; e < count; ++e) norm = std::hypot(norm, entries[e]);
   if (norm == 0) return 1;

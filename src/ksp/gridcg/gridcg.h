@@ -26,7 +26,7 @@ public:
 
   void solve(Progress &progress, Vec rhs, Vec solution) override;
   void write_solution(Vec solution) override;
-  std::vector<PetscReal> ritz_values() const;
+  std::vector<PetscReal> ritz_values() const override;
   Description describe() const override;
 
 private:

@@ -9,7 +9,6 @@
 #include <petsc/private/petscimpl.h>
 
 namespace gridsweep {
-double tune(const char *name, double value);
 namespace {
 
 /// Up to this size every rank factorizes the whole coarse matrix.
@@ -70,19 +69,20 @@ void CoarseLevel::choose_solver(const Stencil &coarse)
     GS_CALL(PCSetType(pc, PCGAMG)); // aggregates end at the ranks' boxes, but this can merge ranks
   } else {
     GS_CALL(PCSetType(pc, PCDRIC));
-    GS_CALL(PCDRICSetAggregate(pc, tune("M2", inner_aggregate)));
+    GS_CALL(PCDRICSetAggregate(pc, inner_aggregate));
     GS_CALL(PCDRICSetAlpha(pc, inner_alpha));
   }
   GS_CALL(PetscObjectSetOptions(as_object(pc), as_object<KSP>(ksp_)->options));
   GS_CALL(PCSetFromOptions(pc));
   if (!has_type(pc, PCDRIC) || !coarse.symmetric()) return;
 
+  const PetscInt degree = grid.dimension == 3 ? 5 : 7;
   const PetscReal largest = 1 / inner_alpha + 1.2 * coarse_weight(inner_aggregate);
   GS_CALL(KSPSetType(ksp_, KSPCHEBYSHEV));
-  GS_CALL(KSPChebyshevSetEigenvalues(ksp_, largest, largest / tune("R", 19)));
+  GS_CALL(KSPChebyshevSetEigenvalues(ksp_, largest, largest / static_cast<PetscReal>(4 * degree)));
   GS_CALL(KSPSetNormType(ksp_, KSP_NORM_NONE));
   GS_CALL(KSPSetConvergenceTest(ksp_, KSPConvergedSkip, nullptr, nullptr));
-  GS_CALL(KSPSetTolerances(ksp_, 0, 0, PETSC_MAX_REAL, tune("CH", 5)));
+  GS_CALL(KSPSetTolerances(ksp_, 0, 0, PETSC_MAX_REAL, degree));
 }
 
 Real *CoarseLevel::input_line(const Triple &line) const { return aggregates_.restriction_line(line, rhs_.data()); }

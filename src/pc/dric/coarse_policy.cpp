@@ -5,11 +5,6 @@
 #include <cmath>
 
 namespace gridsweep {
-double tune(const char *name, double value)
-{
-  const char *e = getenv(name);
-  return e ? atof(e) : value;
-}
 namespace {
 
 struct Survey {
@@ -56,14 +51,14 @@ Index default_aggregate(const Stencil &stencil, Index subdomains)
   const Index points = volume(stencil.grid().size), enough = dimension == 3 ? 200000 : 40000;
   if (dimension < 2 || points < enough / 8) return 0;
   const auto [contrast, dominance] = survey(stencil);
-  if (dominance > tune("DOM", 3e-3)) return 0; // errors die out within a few aggregates anyway
+  if (dominance > 3e-3) return 0; // errors die out within a few aggregates anyway
   if (points < enough && contrast < 100 && subdomains < 16) return 0;
-  return dimension == 3 ? tune("M3", 4) : tune("M", 6);
+  return dimension == 3 ? 4 : 6;
 }
 
 Real alpha_with_coarse_level(const Grid &grid, Index aggregate)
 {
-  return std::min<Real>((long_axes(grid) == 3 ? tune("A3", 0.6) : tune("A", 1.5)) / static_cast<Real>(aggregate), 0.4);
+  return std::min<Real>((long_axes(grid) == 3 ? 0.6 : 2) / static_cast<Real>(aggregate), 0.4);
 }
 
 Real coarse_weight(Index aggregate) { return std::sqrt(static_cast<Real>(aggregate)); }

@@ -25,10 +25,8 @@ GeneralPath::GeneralPath(Mat matrix, bool scaled)
   GS_CALL(VecGetOwnershipRange(product_, &first_row_, nullptr));
   GS_CALL(VecGetLocalSize(product_, &count_));
   scale_ = Buffer<Real>(count_);
-  if (scaled)
-    invert_diagonal();
-  else
-    find_sign();
+  if (scaled) invert_diagonal();
+  else find_sign();
   if (has_entries(matrix)) read_entries();
 }
 
@@ -63,10 +61,8 @@ void GeneralPath::read_entries()
   for (PetscInt row = 0; row < count_; ++row) {
     Real diagonal = 0, radius = 0;
     for (Index e = own.starts[row]; e < own.starts[row + 1]; ++e) {
-      if (own.columns[e] == row)
-        diagonal = own.values[e];
-      else
-        radius += std::abs(own.values[e]);
+      if (own.columns[e] == row) diagonal = own.values[e];
+      else radius += std::abs(own.values[e]);
     }
     if (remote)
       for (Index e = remote->starts[row]; e < remote->starts[row + 1]; ++e) radius += std::abs(remote->values[e]);

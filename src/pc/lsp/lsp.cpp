@@ -88,10 +88,8 @@ lsp::Bounds Lsp::estimate_bounds(PC pc, Mat matrix)
 
 void Lsp::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
 {
-  if (stencil_)
-    stencil_->apply(recurrence_, x, y, transposed);
-  else
-    general_->apply(recurrence_, x, y, transposed);
+  if (stencil_) stencil_->apply(recurrence_, x, y, transposed);
+  else general_->apply(recurrence_, x, y, transposed);
 }
 
 void Lsp::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const

@@ -13,7 +13,8 @@ constexpr std::array<const char *, 2> variant_names{"ilu", "sgs"};
 
 constexpr PetscInt max_colors = 1000000;
 constexpr PetscInt default_colors = 128;
-constexpr PetscReal default_alpha = 0.9;
+// Nearer to 1, anisotropy and convection suffer.
+constexpr PetscReal default_alpha = 0.9, default_beta = 0.5;
 
 } // namespace
 
@@ -41,7 +42,8 @@ void McIlu::Parameters::validate(MPI_Comm comm) const
 McIlu::McIlu(PC pc, Mat matrix, const Parameters &parameters) : chosen_(parameters)
 {
   const PetscInt colors = parameters.colors.value_or(default_colors);
-  const Relaxation relaxation{parameters.alpha.value_or(default_alpha), parameters.beta.value_or(0), std::nullopt,
+  const Relaxation relaxation{parameters.alpha.value_or(default_alpha),
+                              parameters.beta.value_or(parameters.alpha ? 0 : default_beta), std::nullopt,
                               parameters.variant == PC_MCILU_VARIANT_ILU};
   set_up(
       pc, matrix, StoredZeros::Ignore,

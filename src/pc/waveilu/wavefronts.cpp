@@ -22,7 +22,8 @@ std::vector<Run> slabs(const Grid &grid, int slowest, Index lean)
   const int axis = slowest - 1;
   const Box &box = grid.box;
   // Narrow slabs fill the pipeline sooner, and wide ones stream better.
-  const Index width = std::max<Index>(grid.size[axis] / (6 * grid.processes[slowest]), axis == 0 ? 64 : 2) / 2 * 2;
+  const Index narrowest = axis == 0 ? 64 : 1, slab_count = (axis == 0 ? 3 : 5) * grid.processes[slowest];
+  const Index width = (grid.size[axis] / slab_count / narrowest + 1) * narrowest;
   const auto position = [&](Index i, Index layer) { return box.start[axis] + i + lean * (box.start[slowest] + layer); };
   std::vector<Run> runs;
   const Index last = position(box.extent[axis] - 1, box.extent[slowest] - 1) / width;
