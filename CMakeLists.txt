@@ -1,9 +1,9 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(gridsweep VERSION 0.1.0 DESCRIPTION "Fast stencil solvers for PETSc" LANGUAGES C CXX)
 
-option(GRIDSWEEP_BUILD_TESTS "Build the examples and the tests" ON)
+option(GRIDSWEEP_BUILD_TESTS "Build the examples and the tests" ${PROJECT_IS_TOP_LEVEL})
 option(GRIDSWEEP_WERROR "Treat compiler warnings as errors" OFF)
-if(NOT CMAKE_BUILD_TYPE)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 set(CMAKE_CXX_STANDARD 17)
@@ -17,12 +17,19 @@ add_library(gridsweep_warnings INTERFACE)
 target_compile_options(gridsweep_warnings INTERFACE -Wall -Wextra -Wshadow $<$<BOOL:${GRIDSWEEP_WERROR}>:-Werror>)
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS src/*.cpp)
+if(GRIDSWEEP_COMPLEX) # cgmn's general path, and what it needs
+  list(FILTER library_sources INCLUDE REGEX "/src/(petsc/|ksp/cgmn/|kernels/algebra|grid/(grid|find_grid|guess_shape)|package|registry_complex)")
+  list(FILTER library_sources EXCLUDE REGEX "/(eigenvalue|stencil_sweeps).cpp")
+else()
+  list(FILTER library_sources EXCLUDE REGEX "/registry_complex.cpp")
+endif()
 add_library(gridsweep SHARED ${library_sources})
-set_target_properties(gridsweep PROPERTIES CXX_VISIBILITY_PRESET hidden)
-target_include_directories(gridsweep PUBLIC include PRIVATE src)
-target_compile_options(gridsweep PRIVATE -fno-math-errno)
+add_library(gridsweep::gridsweep ALIAS gridsweep)
+set_target_properties(gridsweep PROPERTIES CXX_VISIBILITY_PRESET hidden VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_include_directories(gridsweep PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE src)
+target_compile_options(gridsweep PRIVATE -fno-math-errno $<$<CONFIG:>:-O3>)
 target_link_libraries(gridsweep
-  PUBLIC gridsweep_petsc
+  PUBLIC gridsweep::petsc
   PRIVATE PkgConfig::SLEPC gridsweep_lapack gridsweep_highway Boost::headers gridsweep_warnings)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # nodelete: PetscFinalize() closes the library while PETSc may still hold pointers into it.
@@ -30,9 +37,13 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
     "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map" LINKER:-z,nodelete LINKER:--no-undefined)
 endif()
 
+include(cmake/Install.cmake)
+
 if(GRIDSWEEP_BUILD_TESTS)
   enable_testing()
   add_subdirectory(examples)
-  add_subdirectory(bench)
   add_subdirectory(test)
+  if(NOT GRIDSWEEP_COMPLEX)
+    add_subdirectory(bench)
+  endif()
 endif()

@@ -10,16 +10,19 @@
 */
 #pragma once
 
-#include <gridsweep/ainv.h>
 #include <gridsweep/cgmn.h>
-#include <gridsweep/dric.h>
-#include <gridsweep/gridcg.h>
-#include <gridsweep/inv.h>
-#include <gridsweep/linejacobi.h>
-#include <gridsweep/lsp.h>
-#include <gridsweep/mcilu.h>
-#include <gridsweep/sadi.h>
-#include <gridsweep/waveilu.h>
+
+#if !defined(PETSC_USE_COMPLEX)
+  #include <gridsweep/ainv.h>
+  #include <gridsweep/dric.h>
+  #include <gridsweep/gridcg.h>
+  #include <gridsweep/inv.h>
+  #include <gridsweep/linejacobi.h>
+  #include <gridsweep/lsp.h>
+  #include <gridsweep/mcilu.h>
+  #include <gridsweep/sadi.h>
+  #include <gridsweep/waveilu.h>
+#endif
 
 /*@
   GridsweepInitializePackage - Registers the types of gridsweep with PETSc

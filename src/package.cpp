@@ -1,17 +1,11 @@
 // Adds the methods to PETSc's registries.
 #include "ksp/cgmn/cgmn.h"
-#include "ksp/gridcg/gridcg.h"
-#include "pc/ainv/ainv.h"
-#include "pc/dric/dric.h"
-#include "pc/inv/inv.h"
-#include "pc/linejacobi.h"
-#include "pc/lsp/lsp.h"
-#include "pc/mcilu/mcilu.h"
-#include "pc/sadi/sadi.h"
-#include "pc/waveilu/waveilu.h"
 #include "petsc/ksp_adapter.h"
 #include "petsc/log.h"
-#include "petsc/pc_adapter.h"
+#include "petsc/same_build.h"
+#include "registry.h"
+
+#include <gridsweep.h>
 
 namespace gridsweep {
 namespace {
@@ -21,26 +15,20 @@ bool initialized = false;
 PetscErrorCode finalize_package()
 {
   initialized = false;
+  forget_citations();
   return PETSC_SUCCESS;
 }
 
 void initialize_package()
 {
   if (initialized) return;
+  require_same_petsc_build();
   GS_CALL(KSPInitializePackage());
   GS_CALL(PCInitializePackage());
   register_events();
-  PCAdapter<Sadi>::register_type();
-  PCAdapter<LineJacobi>::register_type();
-  PCAdapter<Dric>::register_type();
-  PCAdapter<WaveIlu>::register_type();
-  PCAdapter<McIlu>::register_type();
-  PCAdapter<Inv>::register_type();
-  PCAdapter<Ainv>::register_type();
-  PCAdapter<Lsp>::register_type();
+  register_real_types();
   KSPAdapter<Cgmn>::register_type();
   KSPAdapter<Cgmn>::register_type(KSPCGMNC);
-  KSPAdapter<GridCg>::register_type();
   GS_CALL(PetscRegisterFinalize(finalize_package));
   initialized = true;
 }

@@ -12,8 +12,14 @@ function(gridsweep_test name)
   # Runs that start together race to create Open MPI's scratch folder, unless each has its own.
   set(scratch ${CMAKE_CURRENT_BINARY_DIR}/scratch/${name})
   file(MAKE_DIRECTORY ${scratch})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${scratch}" TIMEOUT ${GRIDSWEEP_TEST_TIMEOUT})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${mpi_environment};OMPI_MCA_orte_tmpdir_base=${scratch}" SKIP_RETURN_CODE 77
+                       TIMEOUT ${GRIDSWEEP_TEST_TIMEOUT})
 endfunction()
+
+if(GRIDSWEEP_COMPLEX)
+  add_subdirectory(complex)
+  return()
+endif()
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
@@ -37,6 +43,8 @@ foreach(source ${suite_sources})
     separate_arguments(rank_counts UNIX_COMMAND ${CMAKE_MATCH_2})
     foreach(ranks ${rank_counts})
       gridsweep_test(${suite}_${ranks} ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:test_${name}> --run_test=${suite})
+      # The pattern is that of a leak under -malloc_dump.
+      set_tests_properties(${suite}_${ranks} PROPERTIES LABELS "suites;ranks_${ranks}" FAIL_REGULAR_EXPRESSION "] *[0-9]+ bytes ")
     endforeach()
   endforeach()
 endforeach()
@@ -62,8 +70,8 @@ add_custom_target(record_examples
 # Compiles a tutorial untouched and without gridsweep, then loads gridsweep into it.
 function(gridsweep_tutorial name source)
   add_executable(${name} ${PETSC_TUTORIAL_DIR}/${source})
-  target_link_libraries(${name} PRIVATE gridsweep_petsc m)
-  foreach(type sadi linejacobi)
+  target_link_libraries(${name} PRIVATE gridsweep::petsc m)
+  foreach(type sadi linejacobi dric)
     foreach(ranks 1 4)
       gridsweep_test(${name}_${type}_${ranks} ${CMAKE_CURRENT_SOURCE_DIR}/tutorial.sh ${type} ${MPIEXEC_EXECUTABLE}
                      -n ${ranks} $<TARGET_FILE:${name}> -dll_append $<TARGET_FILE:gridsweep> -pc_type ${type} ${ARGN})
@@ -78,3 +86,19 @@ gridsweep_tutorial(snes_ex5 snes/tutorials/ex5.c -da_refine 3 -snes_error_if_not
 gridsweep_tutorial(ts_ex13 ts/tutorials/ex13.c -da_refine 2 -ts_max_steps 3)
 gridsweep_test(ksp_ex45_sadi_16 ${CMAKE_CURRENT_SOURCE_DIR}/tutorial.sh sadi ${MPIEXEC_EXECUTABLE} -n 16
                $<TARGET_FILE:ksp_ex45> -dll_append $<TARGET_FILE:gridsweep> -pc_type sadi -da_refine 1)
+
+foreach(way fetch_content exports pkg_config find_package makefile package environment fortran python other_petsc)
+  gridsweep_test(consumer_${way} ${CMAKE_CURRENT_SOURCE_DIR}/consumers/run.sh ${way} ${PROJECT_BINARY_DIR} ${PETSC_PREFIX})
+endforeach()
+# Only so that the linter knows how to compile them.
+add_library(consumer_sources OBJECT EXCLUDE_FROM_ALL consumers/app.c consumers/other_petsc.c)
+target_link_libraries(consumer_sources PRIVATE gridsweep gridsweep_warnings)
+
+set(GRIDSWEEP_DATA_DIR ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH "Public matrices; their test is skipped without")
+gridsweep_test(public_data ${CMAKE_CURRENT_SOURCE_DIR}/public_data.sh ${GRIDSWEEP_DATA_DIR} ${PROJECT_BINARY_DIR}/examples
+               ${MPIEXEC_EXECUTABLE})
+
+foreach(part options commands)
+  gridsweep_test(manual_${part} python3 ${CMAKE_CURRENT_SOURCE_DIR}/manual.py ${part} ${PROJECT_SOURCE_DIR}
+                 ${PROJECT_BINARY_DIR} $<TARGET_FILE:ksp_ex45>)
+endforeach()

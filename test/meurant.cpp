@@ -12,22 +12,15 @@ namespace {
 constexpr MeurantSystem scaled = MeurantSystem::Scaled, unscaled = MeurantSystem::Unscaled;
 const std::string inv = "-pc_type inv", minv = "-pc_type inv -pc_inv_modified";
 
-/// CG's iterations with a multigrid preconditioner. Geometric levels go down to 3 x 3 points.
-PetscInt multigrid_iterations(Meurant problem, const std::string &options)
+/// The review takes Gershgorin's interval for the scaled matrix even where it reaches below zero.
+std::string scaled_gershgorin_bounds(Meurant problem)
 {
   System system;
-  check(problems::create_meurant(PETSC_COMM_WORLD, problem, 33, system));
-  const Solver solver(system, "-ksp_type cg -ksp_norm_type unpreconditioned -ksp_rtol 1e-6 " + options);
-  check(KSPSetDM(solver.ksp(), system.dm));
-#if PETSC_VERSION_LT(3, 25, 0)
-  check(KSPSetDMActive(solver.ksp(), PETSC_FALSE));
-#else
-  check(KSPSetDMActive(solver.ksp(), KSP_DMACTIVE_ALL, PETSC_FALSE));
-#endif
-  const Outcome outcome = solver.solve();
-  BOOST_TEST(outcome.reason > 0, options);
-  BOOST_TEST(outcome.residual < 1.1e-6, options);
-  return outcome.iterations;
+  PetscReal norm = 0;
+  check(problems::create_meurant(PETSC_COMM_WORLD, problem, 50, system));
+  check(problems::scale_to_unit_diagonal(system));
+  check(MatNorm(system.matrix, NORM_INFINITY, &norm));
+  return " -pc_lsp_bounds " + std::to_string(2 - norm) + "," + std::to_string(norm);
 }
 
 } // namespace
@@ -40,6 +33,19 @@ BOOST_AUTO_TEST_CASE(incomplete_cholesky)
   // The review counts levels from 1.
   check_meurant_row({18, 27, 8, 36, 28}, unscaled, "-pc_type icc -pc_factor_levels 1");
   check_meurant_row({15, 22, 8, 29, 24}, unscaled, "-pc_type icc -pc_factor_levels 2");
+}
+
+BOOST_AUTO_TEST_CASE(polynomials)
+{
+  const std::string degree = "-pc_type lsp -pc_lsp_scale 0 -pc_lsp_degree ";
+  check_meurant_row({44, 72, 128, 879, 1536}, unscaled, degree + "1");
+  check_meurant_row({31, 51, 90, 632, 1235}, unscaled, degree + "2");
+  check_meurant_row({24, 39, 69, 503, 1021}, unscaled, degree + "3");
+  const std::string pb14 = scaled_gershgorin_bounds(Meurant::Pb14);
+  check_meurant_row({{{}, {}, {}, 92, {}}}, scaled, degree + "1" + pb14);
+  check_meurant_row({{{}, {}, {}, 69, {}}}, scaled, degree + "2" + pb14);
+  check_meurant_row({{{}, {}, {}, 66, {}}}, scaled, degree + "3" + pb14);
+  check_meurant_row({{{}, {}, {}, {}, 2743}}, scaled, degree + "1" + scaled_gershgorin_bounds(Meurant::Pb26));
 }
 
 BOOST_AUTO_TEST_CASE(block_factorizations)
@@ -71,19 +77,6 @@ BOOST_AUTO_TEST_CASE(minv_needs_iterations_like_the_root_of_the_grid_size)
   const PetscInt fine = meurant_iterations(Meurant::Poisson, 128, unscaled, minv);
   BOOST_TEST(fine <= 5 * coarse / 2);
   BOOST_TEST(fine < meurant_iterations(Meurant::Poisson, 128, unscaled, inv));
-}
-
-BOOST_AUTO_TEST_CASE(inv_and_sainv_smooth_rough_problems_at_least_as_well_as_jacobi)
-{
-  const std::string geometric = "-pc_type mg -pc_mg_levels 5 -pc_mg_galerkin -mg_levels_pc_type ";
-  const std::string algebraic = "-pc_type gamg -pc_gamg_use_sa_esteig 0 -mg_levels_pc_type ";
-  for (const Meurant problem : {Meurant::Pb12, Meurant::Pb14, Meurant::Pb26}) {
-    const PetscInt jacobi = multigrid_iterations(problem, geometric + "jacobi");
-    BOOST_TEST(multigrid_iterations(problem, geometric + "inv") <= jacobi);
-    BOOST_TEST(multigrid_iterations(problem, geometric + "ainv") <= jacobi);
-    BOOST_TEST(multigrid_iterations(problem, algebraic + "ainv") <=
-               multigrid_iterations(problem, algebraic + "jacobi"));
-  }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs one of PETSc's tutorials, and requires that all its linear solves converge with a type that was loaded.
+# Runs a PETSc application, and requires that all its linear solves converge with a type that was loaded.
 #   tutorial.sh TYPE COMMAND...
 set -euo pipefail
 type=$1

@@ -14,10 +14,11 @@ PetscErrorCode report(const System &system, KSP ksp, Vec solution, PetscLogDoubl
   PCType pc_type = nullptr;
   PetscInt iterations = 0;
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-  PetscReal residual = 0, limit = PETSC_MAX_REAL, error = 0;
+  PetscReal residual = 0, limit = PETSC_MAX_REAL, error = 0, error_limit = PETSC_MAX_REAL;
   PetscBool timed = PETSC_FALSE;
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-check_residual", &limit, nullptr));
+  PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-check_error", &error_limit, nullptr));
   PetscCall(PetscOptionsGetBool(nullptr, nullptr, "-time", &timed, nullptr));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(KSPGetType(ksp, &ksp_type));
@@ -36,6 +37,7 @@ PetscErrorCode report(const System &system, KSP ksp, Vec solution, PetscLogDoubl
   PetscCall(PetscPrintf(comm, "\n"));
   PetscCheck(reason > 0, comm, PETSC_ERR_NOT_CONVERGED, "The solver failed: %s", KSPConvergedReasons[reason]);
   PetscCheck(residual <= limit, comm, PETSC_ERR_NOT_CONVERGED, "The residual exceeds -check_residual");
+  PetscCheck(error <= error_limit, comm, PETSC_ERR_NOT_CONVERGED, "The error exceeds -check_error");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -47,9 +49,9 @@ PetscErrorCode solve_and_report(const System &system, const Configure &configure
   Vec solution = nullptr;
   PetscLogDouble start = 0, end = 0;
   PetscFunctionBeginUser;
-  PetscCall(DMCreateGlobalVector(system.dm, &solution));
+  PetscCall(VecDuplicate(system.rhs, &solution));
   PetscCall(PetscObjectSetName((PetscObject)solution, "solution"));
-  PetscCall(KSPCreate(PetscObjectComm((PetscObject)system.dm), &ksp));
+  PetscCall(KSPCreate(PetscObjectComm((PetscObject)system.matrix), &ksp));
   PetscCall(KSPSetOperators(ksp, system.matrix, system.matrix));
   PetscCall(offer_grid(ksp, system));
   PetscCall(configure(ksp));
@@ -78,6 +80,7 @@ PetscErrorCode configure_cg(KSP ksp, PCType type, KSPNormType norm)
 PetscErrorCode offer_grid(KSP ksp, const System &system)
 {
   PetscFunctionBeginUser;
+  if (!system.dm) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPSetDM(ksp, system.dm));
 #if PETSC_VERSION_LT(3, 25, 0)
   PetscCall(KSPSetDMActive(ksp, PETSC_FALSE));

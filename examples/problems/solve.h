@@ -8,7 +8,7 @@ namespace problems {
 using Configure = std::function<PetscErrorCode(KSP)>;
 
 /// Solves from a zero guess, and prints the method, the iterations, the true residual and the error if it is known.
-/// -time adds the time. Raises an error if the solver fails, or if the residual exceeds -check_residual.
+/// -time adds the time. Raises an error if the solver fails, or misses -check_residual or -check_error.
 PetscErrorCode solve_and_report(const System &system, const Configure &configure);
 
 /// CG with the given preconditioner, stopping at 1e-6 in the given norm.

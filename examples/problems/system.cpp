@@ -1,7 +1,6 @@
 #include "system.h"
 
 namespace problems {
-namespace {
 
 PetscErrorCode create_grid(MPI_Comm comm, const Shape &shape, DM *dm)
 {
@@ -22,6 +21,8 @@ PetscErrorCode create_grid(MPI_Comm comm, const Shape &shape, DM *dm)
   PetscCheck(size == shape.size, comm, PETSC_ERR_ARG_INCOMP, "Set the size with -n, not -da_grid_x or -da_refine");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+namespace {
 
 PetscErrorCode insert_row(Mat matrix, const Shape &shape, const Node &node, const Equation &equation)
 {

@@ -44,6 +44,8 @@ struct System {
 };
 
 /// -da_processors_x and the like choose the decomposition.
+PetscErrorCode create_grid(MPI_Comm comm, const Shape &shape, DM *dm);
+
 PetscErrorCode assemble(MPI_Comm comm, const Shape &shape, const std::function<Equation(const Node &)> &equation,
                         System &system);
 

@@ -49,7 +49,7 @@ GRIDSWEEP_EXTERN PetscErrorCode PCLSPGetWeights(PC pc, PetscReal *c, PetscReal *
   PCLSPSetBounds - Sets the interval on which the polynomial approximates 1 / x
 
   Options Database Key:
-. -pc_lsp_bounds <low,high> - for the spectrum after scaling, with 0 <= low <= high; by default they are estimated
+. -pc_lsp_bounds <low,high> - for the spectrum after scaling, with -high < low <= high; by default they are estimated
 
   Notes:
   Either both or neither may be `PETSC_DECIDE`. For a negative definite matrix give the bounds of its negative.

@@ -46,15 +46,19 @@ struct SkewedRows {
   Real *coefficients; // by front, then offset, then lane
 };
 
-struct Vectors {
-  Real *solution, *direction, *residual, *swept; // by column
-  Real *rhs, *divisor;                           // by row; the user's row is the stored row times its divisor
+template <class Scalar>
+struct BasicVectors {
+  Scalar *solution, *direction, *residual, *swept; // by column
+  Scalar *rhs;                                     // by row
+  Real *divisor;                                   // the user's row is the stored row times this
 
-  Vectors shifted(Index by) const
+  BasicVectors shifted(Index by) const
   {
     return {solution + by, direction + by, residual + by, swept + by, rhs + by, divisor + by};
   }
 };
+
+using Vectors = BasicVectors<Real>;
 
 /// solution += step * direction; direction = residual + momentum * direction; swept = a forward sweep of direction.
 struct Forward {

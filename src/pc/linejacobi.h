@@ -16,6 +16,7 @@ class LineJacobi final : public Preconditioner {
 public:
   static constexpr const char *type = PCLINEJACOBI;
   static constexpr const char *title = "Line Jacobi";
+  static constexpr Paper paper = Paper::Holter;
 
   struct Parameters {
     PCLineJacobiAxis axis = PC_LINEJACOBI_AXIS_AUTO;

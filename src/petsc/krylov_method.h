@@ -8,6 +8,7 @@ namespace gridsweep {
 
 /// A Krylov method that has been set up for one matrix. Besides these functions, a method `M` provides
 ///   static constexpr const char *type, *title;
+///   static constexpr Paper paper;
 ///   static constexpr std::array norms{KSP_NORM_...};   the default first
 ///   static constexpr bool uses_pc;                     if not, PETSc's default PC gives way and any other is an error
 ///   static constexpr bool solves_transposed;

@@ -103,6 +103,7 @@ private:
 
   std::unique_ptr<KrylovMethod> build(KSP ksp, Mat matrix) const override
   {
+    cite(Method::paper);
     return std::make_unique<Method>(ksp, matrix, parameters_);
   }
 

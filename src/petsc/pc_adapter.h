@@ -92,6 +92,7 @@ private:
 
   std::unique_ptr<Preconditioner> build(PC pc, Mat matrix) const override
   {
+    cite(Method::paper);
     return std::make_unique<Method>(pc, matrix, parameters_);
   }
 

@@ -1,6 +1,7 @@
 // What a method implements to become a PC type. See docs/architecture.md.
 #pragma once
 
+#include "petsc/citations.h"
 #include "petsc/error.h"
 
 #include <string>
@@ -13,6 +14,7 @@ using Description = std::vector<std::string>;
 
 /// A preconditioner that has been set up. Besides these functions, a method `M` provides
 ///   static constexpr const char *type, *title;
+///   static constexpr Paper paper;
 ///   struct Parameters { void read(Options &); void validate(MPI_Comm) const; auto tie() const; };
 ///   M(PC, Mat, const Parameters &);   the set-up, which may throw Breakdown
 class Preconditioner {

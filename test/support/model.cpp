@@ -147,7 +147,9 @@ void distribute(const Lattice &lattice, const Dense &matrix, System &system, uns
   std::array<DMBoundaryType, 3> sides{};
   for (int axis = 0; axis < 3; ++axis) {
     widths[axis] = uneven_widths(lattice.size[axis], processes[axis], generator);
-    sides[axis] = lattice.periodic[axis] ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE;
+    sides[axis] = lattice.periodic[axis]     ? DM_BOUNDARY_PERIODIC
+                  : axis < lattice.dimension ? lattice.sides
+                                             : DM_BOUNDARY_NONE;
   }
   check(DMDACreate(PETSC_COMM_WORLD, &system.dm));
   check(DMSetDimension(system.dm, lattice.dimension));
@@ -173,8 +175,12 @@ void distribute(const Lattice &lattice, const Dense &matrix, System &system, uns
 void create_plain(MPI_Comm comm, const Dense &matrix, System &system, PetscInt block_size)
 {
   const auto size = static_cast<PetscInt>(matrix.size());
-  check(MatCreateAIJ(comm, PETSC_DECIDE, PETSC_DECIDE, size, size, size, nullptr, size, nullptr, &system.matrix));
+  check(MatCreate(comm, &system.matrix));
+  check(MatSetSizes(system.matrix, PETSC_DECIDE, PETSC_DECIDE, size, size));
   check(MatSetBlockSize(system.matrix, block_size));
+  check(MatSetType(system.matrix, MATAIJ));
+  check(MatSeqAIJSetPreallocation(system.matrix, size, nullptr));
+  check(MatMPIAIJSetPreallocation(system.matrix, size, nullptr, size, nullptr));
   check(MatCreateVecs(system.matrix, nullptr, &system.rhs));
   set_values(matrix, system);
   scatter(matrix * random_vector(matrix.size(), 7), nullptr, system.rhs);

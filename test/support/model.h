@@ -16,6 +16,7 @@ struct Lattice {
   PetscInt dimension;
   Node size;
   std::array<bool, 3> periodic{};
+  DMBoundaryType sides = DM_BOUNDARY_NONE; // where it is not periodic
 
   std::size_t count() const { return static_cast<std::size_t>(size[0] * size[1] * size[2]); }
   std::size_t number(const Node &node) const { return node[0] + size[0] * (node[1] + size[1] * node[2]); }

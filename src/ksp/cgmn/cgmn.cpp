@@ -16,22 +16,23 @@ void require_fitting_lambdas(Vec lambdas, Mat matrix)
   GS_REQUIRE(!any_rank(comm_of(matrix), length != rows), comm_of(matrix), PETSC_ERR_ARG_SIZ,
              "The vector of KSPCGMNSetRowLambdas() must have the layout of the rows; create it with MatCreateVecs()");
   const ReadArray values(lambdas);
-  const bool valid =
-      std::all_of(values.data(), values.data() + length, [](Real value) { return value > 0 && value < 2; });
+  const bool valid = std::all_of(values.data(), values.data() + length, [](PetscScalar value) {
+    return PetscRealPart(value) > 0 && PetscRealPart(value) < 2 && PetscImaginaryPart(value) == 0;
+  });
   GS_REQUIRE(!any_rank(comm_of(matrix), !valid), comm_of(matrix), PETSC_ERR_ARG_OUTOFRANGE,
              "All entries of the vector of KSPCGMNSetRowLambdas() must lie strictly between 0 and 2");
 }
 
 /// This rank's part of the product of half a sine wave along each axis.
-Buffer<Real> bump(const Grid &grid)
+Buffer<PetscScalar> bump(const Grid &grid)
 {
   std::array<std::vector<Real>, 3> waves;
   for (int axis = 0; axis < 3; ++axis)
     for (Index i = 1; i <= grid.box.extent[axis]; ++i)
       waves[axis].push_back(
           std::sin(PETSC_PI * static_cast<Real>(grid.box.start[axis] + i) / static_cast<Real>(grid.size[axis] + 1)));
-  Buffer<Real> values(volume(grid.box.extent));
-  Real *next = values.data();
+  Buffer<PetscScalar> values(volume(grid.box.extent));
+  PetscScalar *next = values.data();
   for_each_point(grid.box.extent, [&](const Triple &p) { *next++ = waves[0][p[0]] * waves[1][p[1]] * waves[2][p[2]]; });
   return values;
 }
@@ -94,16 +95,19 @@ std::unique_ptr<cgmn::Sweeps> Cgmn::read_matrix(KSP ksp, Mat matrix)
   std::string obstacle = "its rows and columns differ in number or layout";
   std::optional<Grid> grid;
   if (!any_rank(comm_of(ksp), rows != columns)) {
+#if defined(PETSC_USE_COMPLEX)
+    obstacle = "its scalars are complex";
+#else
     const auto read = read_stencil(dm, matrix);
     if (const auto *stencil = std::get_if<Stencil>(&read)) {
       blocks_.emplace(matrix, stencil->grid(), chosen_.blocks);
       if (auto sweeps = cgmn::make_stencil_sweeps(matrix, *stencil, *blocks_, obstacle)) return sweeps;
-      grid = stencil->grid();
     } else {
       obstacle = std::get<NotAStencil>(read).reason;
-      const auto found = find_grid(dm, matrix, LocalRows(matrix)); // a wider stencil still has one
-      if (const auto *wide = std::get_if<Grid>(&found)) grid = *wide;
     }
+#endif
+    const auto found = find_grid(dm, matrix, LocalRows(matrix)); // a wider stencil still has one
+    if (const auto *wide = std::get_if<Grid>(&found)) grid = *wide;
   }
   blocks_.emplace(matrix, grid, chosen_.blocks);
   return cgmn::make_general_sweeps(matrix, *blocks_, obstacle);
@@ -114,7 +118,7 @@ std::unique_ptr<cgmn::Sweeps> Cgmn::read_matrix(KSP ksp, Mat matrix)
 PetscReal Cgmn::choose_lambda()
 {
   const Grid &grid = blocks_->grid();
-  const Buffer<Real> trial = blocks_->has_grid() ? bump(grid) : Buffer<Real>(volume(grid.box.extent), 1);
+  const Buffer<PetscScalar> trial = blocks_->has_grid() ? bump(grid) : Buffer<PetscScalar>(volume(grid.box.extent), 1);
   const Real coupling = (blocks_->has_grid() ? 2 : 1) * iteration_->coupling(trial.data());
   return std::clamp<PetscReal>(2 / (1 + coupling), 1, largest_automatic_lambda);
 }

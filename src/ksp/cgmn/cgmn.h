@@ -16,6 +16,7 @@ class Cgmn final : public KrylovMethod {
 public:
   static constexpr const char *type = KSPCGMN;
   static constexpr const char *title = "CG-accelerated Kaczmarz sweeps";
+  static constexpr Paper paper = Paper::Gordon;
   static constexpr std::array norms{KSP_NORM_UNPRECONDITIONED, KSP_NORM_PRECONDITIONED, KSP_NORM_NONE};
   static constexpr bool uses_pc = false;
   static constexpr bool solves_transposed = false;

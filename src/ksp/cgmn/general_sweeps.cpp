@@ -6,7 +6,10 @@
 namespace gridsweep::cgmn {
 namespace {
 
-using namespace kaczmarz;
+using kaczmarz::Backward;
+using kaczmarz::Forward;
+using kaczmarz::ForwardSums;
+using kaczmarz::TrialSums;
 
 /// The rows of this rank's blocks, in the order of the sweep.
 std::vector<PetscInt> rows_in_order(const Blocks &blocks)
@@ -95,14 +98,14 @@ public:
     for (Index i = 0; i < column_length; ++i) {
       v.solution[i] += pass.step * v.direction[i];
       v.swept[i] = v.direction[i] = v.residual[i] + pass.momentum * v.direction[i];
-      sums.solution += v.solution[i] * v.solution[i];
+      sums.solution += squared_modulus(v.solution[i]);
     }
     for (Index row = 0; row < row_length; ++row) {
-      const Real excess = project(row, v, pass.with_rhs);
-      sums.loss += excess * excess * (2 - squared_norm(row));
+      const PetscScalar excess = project(row, v, pass.with_rhs);
+      sums.loss += squared_modulus(excess) * (2 - squared_norm(row));
       if (!pass.measure) continue;
-      const Real difference = v.rhs[row] - v.divisor[row] * dot(row, v.solution);
-      sums.misfit += difference * difference;
+      const PetscScalar difference = v.rhs[row] - v.divisor[row] * dot(row, v.solution);
+      sums.misfit += squared_modulus(difference);
     }
     return sums;
   }
@@ -113,7 +116,7 @@ public:
     Real sum = 0;
     for (Index i = 0; i < column_length; ++i) {
       v.residual[i] -= pass.step * (v.direction[i] - v.swept[i]);
-      sum += v.residual[i] * v.residual[i];
+      sum += squared_modulus(v.residual[i]);
     }
     return sum;
   }
@@ -122,14 +125,14 @@ public:
   {
     TrialSums sums;
     for (Index row = row_length - 1; row >= 0; --row) {
-      const Real trial = v.rhs[row] * squared_norm(row), image = trial - 2 * dot(row, v.swept);
+      const PetscScalar trial = v.rhs[row] * squared_norm(row), image = trial - Real{2} * dot(row, v.swept);
       subtract(row, trial, v.swept);
-      sums = {sums.trial + trial * trial, sums.image + image * image};
+      sums = {sums.trial + squared_modulus(trial), sums.image + squared_modulus(image)};
     }
     return sums;
   }
 
-  void scale_rows(const Real *factors) override
+  void scale_rows(const PetscScalar *factors) override
   {
     for (Index row = 0; row < row_length; ++row)
       for (Index e = starts_[row]; e < starts_[row + 1]; ++e) values_[e] *= factors[row];
@@ -146,13 +149,13 @@ private:
     const Index capacity = Index{own.starts[source.count()]} + (remote ? remote->starts[source.count()] : 0);
     starts_ = Buffer<Index>(row_length + 1, 0);
     positions_ = Buffer<PetscInt>(capacity);
-    values_ = Buffer<Real>(capacity);
+    values_ = Buffer<PetscScalar>(capacity);
     const PetscInt own_columns = lodging.layout->n;
     const Buffer<PetscInt> latest(own_columns + source.ghost_count(), Placement::nowhere);
     Index row = 0;
     for (const Box &box : blocks.own()) {
       const PetscInt first_position = lodging.length;
-      const auto add = [&](PetscInt local, PetscInt global, Real value) {
+      const auto add = [&](PetscInt local, PetscInt global, PetscScalar value) {
         if (value == 0) return;
         if (latest[local] < first_position) latest[local] = lodging.add_copy(global);
         positions_[entry_count] = latest[local];
@@ -169,33 +172,33 @@ private:
     }
   }
 
-  Real dot(Index row, const Real *x) const
+  PetscScalar dot(Index row, const PetscScalar *x) const
   {
-    const Real *values = values_.data();
+    const PetscScalar *values = values_.data();
     const PetscInt *positions = positions_.data();
-    Real sum = 0;
+    PetscScalar sum = 0;
     for (Index e = starts_[row]; e < starts_[row + 1]; ++e) sum += values[e] * x[positions[e]];
     return sum;
   }
 
   Real squared_norm(Index row) const
   {
-    const Real *values = values_.data();
+    const PetscScalar *values = values_.data();
     Real sum = 0;
-    for (Index e = starts_[row]; e < starts_[row + 1]; ++e) sum += values[e] * values[e];
+    for (Index e = starts_[row]; e < starts_[row + 1]; ++e) sum += squared_modulus(values[e]);
     return sum;
   }
 
-  void subtract(Index row, Real factor, Real *x) const
+  void subtract(Index row, PetscScalar factor, PetscScalar *x) const
   {
-    const Real *values = values_.data();
+    const PetscScalar *values = values_.data();
     const PetscInt *positions = positions_.data();
-    for (Index e = starts_[row]; e < starts_[row + 1]; ++e) x[positions[e]] -= factor * values[e];
+    for (Index e = starts_[row]; e < starts_[row + 1]; ++e) x[positions[e]] -= factor * PetscConj(values[e]);
   }
 
-  Real project(Index row, const Vectors &v, bool with_rhs) const
+  PetscScalar project(Index row, const Vectors &v, bool with_rhs) const
   {
-    const Real excess = dot(row, v.swept) - (with_rhs ? v.rhs[row] / v.divisor[row] : 0);
+    const PetscScalar excess = dot(row, v.swept) - (with_rhs ? v.rhs[row] / v.divisor[row] : PetscScalar{0});
     subtract(row, excess, v.swept);
     return excess;
   }
@@ -203,7 +206,7 @@ private:
   std::string obstacle_;
   Buffer<Index> starts_;
   Buffer<PetscInt> positions_;
-  Buffer<Real> values_;
+  Buffer<PetscScalar> values_;
 };
 
 } // namespace

@@ -13,6 +13,10 @@ std::array<Real, Count> global_sums(MPI_Comm comm, std::array<Real, Count> value
   return values;
 }
 
+// All of CG's coefficients are real, so its vector operations may take a complex number as two.
+constexpr Index reals_per_scalar = sizeof(PetscScalar) / sizeof(PetscReal);
+View as_reals(PetscScalar *values) { return {reinterpret_cast<Real *>(values)}; }
+
 } // namespace
 
 Iteration::Iteration(MPI_Comm comm, std::unique_ptr<Sweeps> sweeps)
@@ -23,7 +27,7 @@ Iteration::Iteration(MPI_Comm comm, std::unique_ptr<Sweeps> sweeps)
 {
 }
 
-Real Iteration::coupling(const Real *trial)
+Real Iteration::coupling(const PetscScalar *trial)
 {
   std::fill_n(vectors_.rhs, sweeps_->row_length, 1);
   sweeps_->rows->load(trial, vectors_.rhs);
@@ -41,7 +45,7 @@ void Iteration::relax(Real lambda)
   scale_rows();
 }
 
-void Iteration::relax(const Real *lambdas)
+void Iteration::relax(const PetscScalar *lambdas)
 {
   std::fill_n(vectors_.rhs, sweeps_->row_length, 1);
   sweeps_->rows->load(lambdas, vectors_.rhs);
@@ -53,15 +57,16 @@ void Iteration::relax(const Real *lambdas)
 void Iteration::scale_rows()
 {
   sweeps_->scale_rows(vectors_.rhs);
-  for (Index i = 0; i < sweeps_->row_length; ++i) vectors_.divisor[i] /= std::exchange(vectors_.rhs[i], 0);
+  for (Index i = 0; i < sweeps_->row_length; ++i)
+    vectors_.divisor[i] /= PetscRealPart(std::exchange(vectors_.rhs[i], 0));
 }
 
-void Iteration::set_rhs(const Real *rhs) { sweeps_->rows->load(rhs, vectors_.rhs); }
+void Iteration::set_rhs(const PetscScalar *rhs) { sweeps_->rows->load(rhs, vectors_.rhs); }
 
 /// The unused entries too, which a failed solve may have left as NaN.
 void Iteration::clear_vectors()
 {
-  for (Real *vector : {vectors_.solution, vectors_.direction, vectors_.residual, vectors_.swept})
+  for (PetscScalar *vector : {vectors_.solution, vectors_.direction, vectors_.residual, vectors_.swept})
     std::fill_n(vector, sweeps_->column_length, 0);
 }
 
@@ -71,7 +76,7 @@ Real Iteration::start_from_zero()
   return start();
 }
 
-Real Iteration::start_from(const Real *guess)
+Real Iteration::start_from(const PetscScalar *guess)
 {
   clear_vectors();
   sweeps_->columns->load(guess, vectors_.solution);
@@ -107,17 +112,17 @@ Real Iteration::sweep_backward(const kaczmarz::Backward &pass)
   const auto [before, loss] = global_sums<2>(comm_, {own, sweeps_->columns->average(vectors_.residual)});
   constexpr Real cancellation = 0.999;
   if (!(loss > cancellation * before)) return before - loss;
-  const Triple extent{sweeps_->column_length, 1, 1};
-  const View residual = dense_view(vectors_.residual, extent);
+  const Triple extent{sweeps_->column_length * reals_per_scalar, 1, 1};
+  const View residual = as_reals(vectors_.residual);
   return global_sum(comm_, local_dot(extent, residual, residual));
 }
 
-void Iteration::write_solution(Real *solution)
+void Iteration::write_solution(PetscScalar *solution)
 {
   if (pending_step_ != 0) {
-    const Triple extent{sweeps_->column_length, 1, 1};
-    const View x = dense_view(vectors_.solution, extent);
-    combine(extent, std::exchange(pending_step_, 0), dense_view(vectors_.direction, extent), 1, x, x);
+    const Triple extent{sweeps_->column_length * reals_per_scalar, 1, 1};
+    const View x = as_reals(vectors_.solution);
+    combine(extent, std::exchange(pending_step_, 0), as_reals(vectors_.direction), 1, x, x);
   }
   sweeps_->columns->store(vectors_.solution, solution);
 }

@@ -14,22 +14,22 @@ public:
   const Sweeps &sweeps() const { return *sweeps_; }
 
   /// Before relax(): |y + 2 T y| / |y| for a trial vector y, with T the strict upper triangle of A A^T.
-  Real coupling(const Real *trial);
+  Real coupling(const PetscScalar *trial);
   /// One of these, once, before any solve.
   void relax(Real lambda);
-  void relax(const Real *lambdas);
+  void relax(const PetscScalar *lambdas);
 
-  void set_rhs(const Real *rhs);
+  void set_rhs(const PetscScalar *rhs);
   /// These return the square of the norm of the sweep residual.
   Real start_from_zero();
-  Real start_from(const Real *guess);
+  Real start_from(const PetscScalar *guess);
   /// Turns to the next direction p. The loss is p.(I - Q) p.
   kaczmarz::ForwardSums turn(Real momentum, bool measure);
   /// Moves the solution along the direction, which happens as part of the next pass that needs it.
   void move(Real step) { pending_step_ = step; }
   /// Follows move(). Returns the square of the norm of the new sweep residual.
   Real update_residual() { return sweep_backward({pending_step_, false}); }
-  void write_solution(Real *solution);
+  void write_solution(PetscScalar *solution);
 
 private:
   void scale_rows();
@@ -39,8 +39,8 @@ private:
 
   MPI_Comm comm_;
   std::unique_ptr<Sweeps> sweeps_;
-  Buffer<Real> solution_, direction_, residual_, swept_, rhs_;
-  kaczmarz::Vectors vectors_;
+  Buffer<PetscScalar> solution_, direction_, residual_, swept_, rhs_;
+  Vectors vectors_;
   Real pending_step_ = 0;
 };
 

@@ -43,20 +43,20 @@ void Placement::connect(PetscLayout layout)
   create_forest(static_cast<PetscInt>(shared_.size()));
 }
 
-void Placement::collect(const Real *copies, MPI_Op operation)
+void Placement::collect(const PetscScalar *copies, MPI_Op operation)
 {
   for (std::size_t g = 0; g < guests_.size(); ++g) guest_values_[g] = copies[guests_[g].position];
-  GS_CALL(PetscSFReduceBegin(forest_, MPIU_REAL, guest_values_.data(), shared_values_.data(), operation));
-  GS_CALL(PetscSFReduceEnd(forest_, MPIU_REAL, guest_values_.data(), shared_values_.data(), operation));
+  GS_CALL(PetscSFReduceBegin(forest_, MPIU_SCALAR, guest_values_.data(), shared_values_.data(), operation));
+  GS_CALL(PetscSFReduceEnd(forest_, MPIU_SCALAR, guest_values_.data(), shared_values_.data(), operation));
 }
 
 void Placement::spread()
 {
-  GS_CALL(PetscSFBcastBegin(forest_, MPIU_REAL, shared_values_.data(), guest_values_.data(), MPI_REPLACE));
-  GS_CALL(PetscSFBcastEnd(forest_, MPIU_REAL, shared_values_.data(), guest_values_.data(), MPI_REPLACE));
+  GS_CALL(PetscSFBcastBegin(forest_, MPIU_SCALAR, shared_values_.data(), guest_values_.data(), MPI_REPLACE));
+  GS_CALL(PetscSFBcastEnd(forest_, MPIU_SCALAR, shared_values_.data(), guest_values_.data(), MPI_REPLACE));
 }
 
-void Placement::load(const Real *owned, Real *copies)
+void Placement::load(const PetscScalar *owned, PetscScalar *copies)
 {
   const PetscInt *homes = homes_->data();
   for (Index i = 0; i < count_; ++i)
@@ -67,7 +67,7 @@ void Placement::load(const Real *owned, Real *copies)
   for (std::size_t g = 0; g < guests_.size(); ++g) copies[guests_[g].position] = guest_values_[g];
 }
 
-void Placement::store(const Real *copies, Real *owned)
+void Placement::store(const PetscScalar *copies, PetscScalar *owned)
 {
   if (forest_) collect(copies, MPI_REPLACE);
   for (std::size_t s = 0; s < shared_.size(); ++s) owned[shared_[s].entry] = shared_values_[s];
@@ -76,18 +76,18 @@ void Placement::store(const Real *copies, Real *owned)
     if (homes[i] != nowhere) owned[i] = copies[homes[i]];
 }
 
-Real Placement::average(Real *copies)
+Real Placement::average(PetscScalar *copies)
 {
   if (!forest_) return 0;
   const PetscInt *homes = homes_->data();
   for (std::size_t s = 0; s < shared_.size(); ++s) {
     const PetscInt home = homes[shared_[s].entry];
-    shared_values_[s] = home == nowhere ? 0 : copies[home];
+    shared_values_[s] = home == nowhere ? PetscScalar{0} : copies[home];
   }
-  collect(copies, MPI_SUM);
+  collect(copies, MPIU_SUM);
   Real loss = 0;
-  const auto replace = [&](Real &copy, Real mean) {
-    loss += (copy - mean) * (copy - mean);
+  const auto replace = [&](PetscScalar &copy, PetscScalar mean) {
+    loss += squared_modulus(copy - mean);
     copy = mean;
   };
   for (std::size_t s = 0; s < shared_.size(); ++s) {

@@ -8,6 +8,8 @@
 
 namespace gridsweep::cgmn {
 
+inline Real squared_modulus(PetscScalar value) { return PetscRealPart(PetscConj(value) * value); }
+
 /// Where the entries of a Vec lie in the arrays of the sweeps. Each block that needs an entry has a copy of it, so
 /// the plain inner product of such arrays is CARP's weighted one. All functions are collective.
 class Placement {
@@ -23,12 +25,12 @@ public:
 
   Placement(PetscLayout layout, Homes homes, std::vector<Guest> guests);
 
-  void load(const Real *owned, Real *copies);
+  void load(const PetscScalar *owned, PetscScalar *copies);
   /// Leaves the entries alone that have no copy.
-  void store(const Real *copies, Real *owned);
+  void store(const PetscScalar *copies, PetscScalar *owned);
   /// Replaces all copies of an entry by their mean. Returns by how much that lowers this rank's share of the sum of
   /// the squares.
-  Real average(Real *copies);
+  Real average(PetscScalar *copies);
 
 private:
   /// An owned entry that has guests.
@@ -38,14 +40,14 @@ private:
   };
 
   void connect(PetscLayout layout);
-  void collect(const Real *copies, MPI_Op operation);
+  void collect(const PetscScalar *copies, MPI_Op operation);
   void spread();
 
   Index count_ = 0;
   Homes homes_;
   std::vector<Guest> guests_;
   std::vector<Shared> shared_;
-  std::vector<Real> guest_values_, shared_values_;
+  std::vector<PetscScalar> guest_values_, shared_values_;
   OwnedSF forest_; // from the guests to the shared entries; null if no rank has any
 };
 

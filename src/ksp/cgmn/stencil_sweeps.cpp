@@ -6,7 +6,7 @@
 namespace gridsweep::cgmn {
 namespace {
 
-using namespace kaczmarz;
+using namespace kaczmarz; // with real scalars its Vectors are ours
 
 // Beyond this much padding, in 1D or with very short lines, the general path is faster and smaller.
 constexpr Index max_padding_factor = 4;

@@ -10,6 +10,8 @@
 
 namespace gridsweep::cgmn {
 
+using Vectors = kaczmarz::BasicVectors<PetscScalar>;
+
 /// A copy of the rows of this rank's blocks, at first of norm 1, and the sweeps over them. The passes are those of
 /// kernels/kaczmarz.h, and none communicates.
 class Sweeps {
@@ -19,11 +21,11 @@ public:
   Sweeps &operator=(const Sweeps &) = delete;
   virtual ~Sweeps() = default;
 
-  virtual kaczmarz::ForwardSums sweep(const kaczmarz::Vectors &vectors, const kaczmarz::Forward &pass) const = 0;
-  virtual Real sweep(const kaczmarz::Vectors &vectors, const kaczmarz::Backward &pass) const = 0;
-  virtual kaczmarz::TrialSums try_rows(const kaczmarz::Vectors &vectors) const = 0;
+  virtual kaczmarz::ForwardSums sweep(const Vectors &vectors, const kaczmarz::Forward &pass) const = 0;
+  virtual Real sweep(const Vectors &vectors, const kaczmarz::Backward &pass) const = 0;
+  virtual kaczmarz::TrialSums try_rows(const Vectors &vectors) const = 0;
   /// Multiplies each stored row by its factor.
-  virtual void scale_rows(const Real *factors) = 0;
+  virtual void scale_rows(const PetscScalar *factors) = 0;
   virtual std::string describe() const = 0;
 
   /// The lengths of the arrays, which may have unused entries.
@@ -40,13 +42,13 @@ std::unique_ptr<Sweeps> make_stencil_sweeps(Mat matrix, const Stencil &stencil, 
 std::unique_ptr<Sweeps> make_general_sweeps(Mat matrix, const Blocks &blocks, const std::string &obstacle);
 
 /// Scales a row to norm 1 and returns its old norm; a zero row counts as having norm 1.
-inline Real normalize(Real *entries, Index count)
+inline Real normalize(PetscScalar *entries, Index count)
 {
   Real sum = 0, norm = 0;
-  for (Index e = 0; e < count; ++e) sum += entries[e] * entries[e];
+  for (Index e = 0; e < count; ++e) sum += squared_modulus(entries[e]);
   if (std::isnormal(sum * std::numeric_limits<Real>::epsilon())) norm = std::sqrt(sum);
   else
-    for (Index e = 0; e < count; ++e) norm = std::hypot(norm, entries[e]);
+    for (Index e = 0; e < count; ++e) norm = std::hypot(norm, std::abs(entries[e]));
   if (norm == 0) return 1;
   const Real factor = 1 / norm;
   for (Index e = 0; e < count; ++e) entries[e] *= factor;

@@ -11,6 +11,7 @@ class GridCg final : public KrylovMethod {
 public:
   static constexpr const char *type = KSPGRIDCG;
   static constexpr const char *title = "Conjugate gradients, fused with the stencil and the preconditioner";
+  static constexpr Paper paper = Paper::None;
   static constexpr std::array norms{KSP_NORM_PRECONDITIONED, KSP_NORM_UNPRECONDITIONED, KSP_NORM_NATURAL,
                                     KSP_NORM_NONE};
   static constexpr bool uses_pc = true;

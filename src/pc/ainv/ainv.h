@@ -15,6 +15,7 @@ class Ainv final : public Preconditioner {
 public:
   static constexpr const char *type = PCAINV;
   static constexpr const char *title = "Sparse approximate inverse";
+  static constexpr Paper paper = Paper::Meurant;
 
   struct Parameters {
     PCAINVVariant variant = PC_AINV_VARIANT_AUTO;

@@ -10,6 +10,7 @@ class Dric final : public FactorPreconditioner {
 public:
   static constexpr const char *type = PCDRIC;
   static constexpr const char *title = "Dynamically relaxed incomplete Cholesky (DRIC)";
+  static constexpr Paper paper = Paper::Notay;
 
   // In the order of PCDRICVariant.
   static constexpr std::array<const char *, 4> variant_names{"dric", "ic", "mic", "ric"};

@@ -17,6 +17,7 @@ class Inv final : public Preconditioner {
 public:
   static constexpr const char *type = PCINV;
   static constexpr const char *title = "Block incomplete factorization by grid lines";
+  static constexpr Paper paper = Paper::Meurant;
 
   struct Parameters {
     bool modified = false;

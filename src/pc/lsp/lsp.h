@@ -15,6 +15,7 @@ class Lsp final : public Preconditioner {
 public:
   static constexpr const char *type = PCLSP;
   static constexpr const char *title = "Polynomial preconditioner";
+  static constexpr Paper paper = Paper::Holter;
 
   struct Parameters {
     static constexpr PetscInt default_degree = 10;

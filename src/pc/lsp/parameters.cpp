@@ -35,9 +35,9 @@ void Lsp::Parameters::validate(MPI_Comm comm) const
   GS_REQUIRE(weights.size() == 2 && weights[0] > -1 && weights[1] > -1 && std::isfinite(weights[0] + weights[1]), comm,
              code, "-pc_lsp_weights takes two numbers c,d greater than -1");
   if (bounds.empty()) return;
-  GS_REQUIRE(bounds.size() == 2 && bounds[0] >= 0 && bounds[0] <= bounds[1] && bounds[1] > 0 &&
+  GS_REQUIRE(bounds.size() == 2 && std::abs(bounds[0]) <= bounds[1] && bounds[0] + bounds[1] > 0 &&
                  std::isfinite(bounds[1]),
-             comm, code, "-pc_lsp_bounds takes two numbers lo,hi with 0 <= lo <= hi and hi > 0");
+             comm, code, "-pc_lsp_bounds takes two numbers lo,hi with -hi < lo <= hi");
 }
 
 } // namespace gridsweep

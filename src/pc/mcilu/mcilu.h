@@ -9,6 +9,7 @@ class McIlu final : public FactorPreconditioner {
 public:
   static constexpr const char *type = PCMCILU;
   static constexpr const char *title = "Multicolor incomplete LU";
+  static constexpr Paper paper = Paper::DoiHoshi;
 
   struct Parameters {
     std::optional<PetscInt> colors;

@@ -17,6 +17,7 @@ class Sadi final : public Preconditioner {
 public:
   static constexpr const char *type = PCSADI;
   static constexpr const char *title = "Symmetric alternating direction implicit (SADI)";
+  static constexpr Paper paper = Paper::Holter;
 
   struct Parameters {
     std::optional<PetscReal> omega, omega_prime;

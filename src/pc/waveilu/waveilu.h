@@ -9,6 +9,7 @@ class WaveIlu final : public FactorPreconditioner {
 public:
   static constexpr const char *type = PCWAVEILU;
   static constexpr const char *title = "Incomplete LU in natural order, pipelined across ranks";
+  static constexpr Paper paper = Paper::Holter;
 
   struct Parameters {
     PetscInt levels = 0;

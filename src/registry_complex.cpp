@@ -1,0 +1,25 @@
+#include "petsc/handle.h"
+#include "registry.h"
+
+namespace gridsweep {
+namespace {
+
+template <class Handle>
+PetscErrorCode refuse(Handle handle)
+{
+  return guard([&] {
+    GS_FAIL(comm_of(handle), PETSC_ERR_SUP,
+            "This type of gridsweep needs a PETSc with real scalars; with complex ones use -ksp_type cgmn");
+  });
+}
+
+} // namespace
+
+void register_real_types()
+{
+  for (const char *type : {"sadi", "linejacobi", "dric", "waveilu", "mcilu", "lsp", "inv", "ainv"})
+    GS_CALL(PCRegister(type, refuse<PC>));
+  GS_CALL(KSPRegister("gridcg", refuse<KSP>));
+}
+
+} // namespace gridsweep

@@ -1,0 +1,29 @@
+#include "ksp/gridcg/gridcg.h"
+#include "pc/ainv/ainv.h"
+#include "pc/dric/dric.h"
+#include "pc/inv/inv.h"
+#include "pc/linejacobi.h"
+#include "pc/lsp/lsp.h"
+#include "pc/mcilu/mcilu.h"
+#include "pc/sadi/sadi.h"
+#include "pc/waveilu/waveilu.h"
+#include "petsc/ksp_adapter.h"
+#include "petsc/pc_adapter.h"
+#include "registry.h"
+
+namespace gridsweep {
+
+void register_real_types()
+{
+  PCAdapter<Sadi>::register_type();
+  PCAdapter<LineJacobi>::register_type();
+  PCAdapter<Dric>::register_type();
+  PCAdapter<WaveIlu>::register_type();
+  PCAdapter<McIlu>::register_type();
+  PCAdapter<Lsp>::register_type();
+  PCAdapter<Inv>::register_type();
+  PCAdapter<Ainv>::register_type();
+  KSPAdapter<GridCg>::register_type();
+}
+
+} // namespace gridsweep

@@ -1,0 +1,13 @@
+cmake_minimum_required(VERSION 3.21)
+project(app C)
+
+if(GRIDSWEEP_URL)
+  include(FetchContent)
+  FetchContent_Declare(gridsweep GIT_REPOSITORY ${GRIDSWEEP_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(gridsweep)
+else()
+  find_package(gridsweep 0.1 REQUIRED)
+endif()
+add_executable(app app.c)
+target_compile_definitions(app PRIVATE LINKED)
+target_link_libraries(app PRIVATE gridsweep::gridsweep)

@@ -1,0 +1,81 @@
+#!/usr/bin/env bash
+# Installs gridsweep outside the checkout, then builds and runs a small application in one of the supported ways.
+#   run.sh WAY BUILD_DIR PETSC_PREFIX
+set -euo pipefail
+way=$1 build=$2 petsc=$3
+here=$(cd "$(dirname "$0")" && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cp "$here"/* "$work"
+cd "$work"
+
+prefix=$work/prefix
+cmake --install "$build" --prefix "$prefix" >/dev/null
+library=$prefix/lib/libgridsweep.so
+export PKG_CONFIG_PATH=$prefix/lib/pkgconfig:$petsc/lib/pkgconfig:${PKG_CONFIG_PATH:-}
+
+solves() { "$here/../tutorial.sh" sadi "$@" -pc_type sadi; }
+# Compiles with PETSc's own compiler for a language: compile ccompiler|fcompiler PACKAGE ARGUMENTS...
+compile() {
+  $(pkg-config --variable="$1" petsc) "${@:3}" -o app $(pkg-config --cflags --libs "$2") \
+    -Wl,-rpath,"$prefix/lib" -Wl,-rpath,"$petsc/lib"
+}
+skip_unless_debian() { [[ $petsc == /usr/lib/* ]] || exit 77; }
+
+case $way in
+exports)
+  readelf -d "$library" | grep -q 'soname: \[libgridsweep.so.0\]'
+  declared=$(grep -rhoP 'GRIDSWEEP_EXTERN PetscErrorCode \K\w+' "$prefix/include")
+  diff <(printf '%s\n' $declared PetscDLLibraryRegister_gridsweep | sort) \
+    <(nm -D --defined-only --format=just-symbols "$library" | sort)
+  ;;
+pkg_config)
+  compile ccompiler gridsweep -DLINKED app.c
+  solves ./app
+  ;;
+find_package)
+  cmake -B out -DCMAKE_PREFIX_PATH="$prefix" && cmake --build out
+  solves out/app
+  ;;
+fetch_content)
+  mkdir origin && cp -r "$here"/../../{CMakeLists.txt,README.md,packages.txt,cmake,docs,include,src} origin
+  git -C origin init -q -b main && git -C origin add -A
+  git -C origin -c user.name=test -c user.email=test@localhost commit -qm snapshot
+  cmake -B out -DGRIDSWEEP_URL="file://$work/origin" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS_DEBUG=-DHWY_COMPILE_ONLY_STATIC
+  cmake --build out
+  solves out/app
+  ;;
+makefile)
+  make -f petsc.mk app PETSC_DIR="${PETSC_DIR:-$petsc}" PREFIX="$prefix"
+  solves ./app
+  ;;
+package)
+  skip_unless_debian
+  cpack --config "$build/CPackConfig.cmake" -B "$work/package"
+  for needed in libpetsc libslepc libhwy petsc-dev; do dpkg-deb -f package/*.deb Depends | grep -q "$needed"; done
+  rm -r "$prefix" && dpkg-deb -x package/*.deb root && mv root/usr "$prefix"
+  compile ccompiler gridsweep -DLINKED app.c
+  solves ./app
+  ;;
+environment)
+  compile ccompiler petsc app.c
+  PETSC_OPTIONS="-dll_append $library.0" solves ./app
+  ;;
+fortran)
+  [ -n "$(pkg-config --variable=fcompiler petsc)" ] || exit 77
+  compile fcompiler petsc -ffree-line-length-none app.F90
+  solves ./app -dll_append "$library"
+  ;;
+python)
+  skip_unless_debian
+  PYTHONPATH=$petsc/lib/python3/dist-packages solves /usr/bin/python3 app.py -dll_append "$library"
+  ;;
+other_petsc)
+  compile ccompiler petsc -rdynamic app.c other_petsc.c
+  OTHER_PETSC=nothing solves ./app -dll_append "$library"
+  for difference in version scalars; do
+    if OTHER_PETSC=$difference ./app -dll_append "$library" >log 2>&1; then exit 1; fi
+    grep -q "gridsweep was compiled for .* Rebuild" log
+  done
+  ;;
+esac
