@@ -43,7 +43,7 @@ def multigrid(levels: int) -> str:
 
 def diffusion(label: str, size: str, medium: str, ranks: int) -> list[Case]:
     """Geometric multigrid needs 2^k m + 1 points, and PFMG a matrix type of its own."""
-    name, problem, plane = f"{medium} {label}", f"-problem {medium}", "-dim 2" in size
+    name, problem, plane = f"{medium} {label}", f"-problem {medium} -time_limit {3 / ranks}", "-dim 2" in size
     solvers = {**OURS, **BOOMERAMG, **GAMG, **incomplete("icc", ranks)}
     smoothers = {"mg": "", "mg SOR": " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"}
     cases = [Case(name, f"{problem} {size}", solvers, ranks),

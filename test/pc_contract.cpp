@@ -119,6 +119,27 @@ BOOST_AUTO_TEST_CASE(new_values_and_a_new_pattern_are_noticed)
   });
 }
 
+BOOST_AUTO_TEST_CASE(new_values_alone_repeat_no_analysis_of_the_pattern)
+{
+  check(PetscLogDefaultBegin());
+  const auto analyses = [] {
+    PetscLogEvent event = 0;
+    PetscEventPerfInfo info{};
+    check(PetscLogEventGetId("GSAnalyze", &event));
+    check(PetscLogEventGetPerfInfo(0, event, &info));
+    return info.count;
+  };
+  for_each_type([&](const std::string &type) {
+    const Solver solver(system, type);
+    const Vector before = solver.apply(x);
+    const int count = analyses();
+    check(MatScale(system.matrix, 2));
+    BOOST_TEST(relative_error(combination(2, solver.apply(x), 0, x), before) < 1e-9);
+    BOOST_TEST(analyses() == count);
+  });
+  BOOST_TEST(analyses() > 0);
+}
+
 BOOST_AUTO_TEST_CASE(reuse_keeps_the_old_preconditioner)
 {
   for_each_type([&](const std::string &type) {

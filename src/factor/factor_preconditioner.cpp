@@ -2,6 +2,7 @@
 
 #include "kernels/target.h"
 #include "petsc/log.h"
+#include "petsc/pc_adapter.h"
 
 namespace gridsweep {
 namespace {
@@ -37,7 +38,7 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
   comm_ = comm_of(pc);
   DM dm = nullptr;
   GS_CALL(PCGetDM(pc, &dm));
-  auto found = read_stencil(dm, matrix, zeros);
+  auto found = read_stencil(dm, matrix, state_of(pc).structure, zeros);
   const ScopedEvent event(Event::Factorize);
   if (auto *stencil = std::get_if<Stencil>(&found)) {
     const FixedRows fixed(*stencil);

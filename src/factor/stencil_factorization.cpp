@@ -20,8 +20,11 @@ void eliminate_run(Index cell, const Run &run, const Successor *successors, std:
   const std::size_t count = Count > 0 ? Count : any_count;
   for (Index e = 0; e < run.count; ++e, cell += run.step) {
     Real sum_after = 0, sum_before = 0;
-    for (std::size_t s = 0; s < count; ++s)
-      (successors[s].after ? sum_after : sum_before) += successors[s].coupling[cell];
+    for (std::size_t s = 0; s < count; ++s) {
+      const Real coupling = successors[s].coupling[cell];
+      sum_after += successors[s].after ? coupling : 0;
+      sum_before += successors[s].after ? 0 : coupling;
+    }
     const Elimination elimination(relaxation, finish(e, cell), sum_after, sum_before);
     for (std::size_t s = 0; s < count; ++s) {
       const Successor &next = successors[s];
@@ -29,6 +32,13 @@ void eliminate_run(Index cell, const Run &run, const Successor *successors, std:
       pivots[cell + next.delta] -= next.mirror[cell] * elimination.reduction(next.coupling[cell], next.after);
     }
   }
+}
+
+std::string schedule_name(const Stencil &stencil)
+{
+  std::string name = "schedule of slots";
+  for (const int slot : stencil.neighbour_slots()) name += " " + std::to_string(slot);
+  return name;
 }
 
 } // namespace
@@ -54,7 +64,7 @@ void StencilFactorization::for_each_remote(const Run &run, const Schedule::Links
 
 StencilFactorization::StencilFactorization(const Stencil &stencil, const Ordering &ordering,
                                            const Relaxation &relaxation)
-    : stencil_(stencil), cells_(stencil.grid(), 1), schedule_(stencil, cells_, ordering), pivots_(stencil.layout())
+    : stencil_(stencil), cells_(stencil.grid(), 1), schedule_(stencil.grid().reuse<Schedule>(schedule_name(stencil), stencil, cells_, ordering)), pivots_(stencil.layout())
 {
   const Grid &grid = cells_.grid();
   copy(stencil.extent(), stencil.field(centre_slot), pivots_);
@@ -66,7 +76,7 @@ StencilFactorization::StencilFactorization(const Stencil &stencil, const Orderin
                     ordering);
   });
   Pipeline::Payload payload; // a pivot and its two sums
-  for (const Schedule::Piece &piece : schedule_.pieces()) {
+  for (const Schedule::Piece &piece : schedule_->pieces()) {
     pipeline.begin_run(piece.run.stage, 0);
     for_each_remote(piece.run, *piece.links, true,
                     [&](const Triple &, const Triple &other) { pipeline.require(other); });
@@ -129,7 +139,7 @@ template <class Coefficient>
 void StencilFactorization::write(SweepProgram<Coefficient> &program) const
 {
   const bool forward = !program.backward();
-  const auto &pieces = schedule_.pieces();
+  const auto &pieces = schedule_->pieces();
   Pipeline pipeline(cells_);
   std::vector<Cell> deltas;
   std::vector<const Real *> couplings;

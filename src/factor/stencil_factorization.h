@@ -31,7 +31,7 @@ private:
 
   const Stencil &stencil_;
   Cells cells_;
-  Schedule schedule_;
+  std::shared_ptr<const Schedule> schedule_;
   Field pivots_; // inverted once all are known
   PivotReport report_;
 };

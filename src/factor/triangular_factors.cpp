@@ -11,10 +11,11 @@ constexpr Real least_unknowns_for_single = 1e5;
 
 } // namespace
 
-bool TriangularFactors::suits_single(MPI_Comm comm, GridsweepPrecision precision) const
+GridsweepPrecision TriangularFactors::resolve(MPI_Comm comm, Index local_unknowns, GridsweepPrecision precision)
 {
-  if (precision != GRIDSWEEP_PRECISION_AUTO) return precision == GRIDSWEEP_PRECISION_SINGLE;
-  return global_sum(comm, static_cast<Real>(volume(layout_.extent))) >= least_unknowns_for_single;
+  if (precision != GRIDSWEEP_PRECISION_AUTO) return precision;
+  const bool large = global_sum(comm, static_cast<Real>(local_unknowns)) >= least_unknowns_for_single;
+  return large ? GRIDSWEEP_PRECISION_SINGLE : GRIDSWEEP_PRECISION_DOUBLE;
 }
 
 void TriangularFactors::solve(const Real *x, Real *y, bool transposed) const

@@ -30,6 +30,8 @@ public:
   /// this rank's part of its dot product with x.
   Real solve_into(const Real *x, const Field &result) const;
 
+  /// Collective. What `auto` stands for.
+  static GridsweepPrecision resolve(MPI_Comm comm, Index local_unknowns, GridsweepPrecision precision);
   GridsweepPrecision precision() const;
   Description describe() const;
 
@@ -52,7 +54,7 @@ private:
   template <class Source>
   AnyPrograms write_programs(MPI_Comm comm, const Source &source, GridsweepPrecision precision) const
   {
-    if (suits_single(comm, precision)) {
+    if (resolve(comm, volume(layout_.extent), precision) == GRIDSWEEP_PRECISION_SINGLE) {
       // L and U have no units, and the scale takes those of the pivots.
       Programs<float> single(source, std::exp2(-std::logb(pivots_.largest)));
       if (!any_rank(comm, !single.forward.representable() || !single.backward.representable()))
@@ -62,7 +64,6 @@ private:
   }
 
   void log() const;
-  bool suits_single(MPI_Comm comm, GridsweepPrecision precision) const;
 
   Layout layout_;
   PivotReport pivots_;

@@ -67,6 +67,16 @@ std::string Grid::name(const Triple &local_point) const
   return "(" + join(box.start + local_point, dimension, ", ") + ")";
 }
 
+std::string Grid::signature() const
+{
+  std::string text;
+  for (int axis = 0; axis < 3; ++axis) {
+    text += periodic[axis] ? " periodic" : " open";
+    for (const Index cut : cuts[axis]) text += " " + std::to_string(cut);
+  }
+  return text;
+}
+
 std::string Grid::describe() const
 {
   std::string text = "grid " + join(size, dimension, " x ") + " on " + join(processes, dimension, " x ") + " ranks";

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "kernels/view.h"
-#include "petsc/error.h"
+#include "petsc/structure.h"
 
 #include <optional>
 #include <string>
@@ -62,6 +62,14 @@ struct Grid {
   std::string name(const Triple &local_point) const;
   std::string describe() const;
 
+  /// T(arguments...), or the one that an earlier set-up on this grid made under the same name.
+  template <class T, class... Arguments>
+  std::shared_ptr<T> reuse(const std::string &name, const Arguments &...arguments) const
+  {
+    const auto make = [&] { return std::make_shared<T>(arguments...); };
+    return structure ? structure->get<T>(name + signature(), make) : make();
+  }
+
   MPI_Comm comm;
   int dimension;
   Cuts cuts;
@@ -70,6 +78,10 @@ struct Grid {
   Triple position{}; // of this rank in the process grid
   Box box{};         // of this rank
   std::array<bool, 3> periodic{};
+  Structure *structure = nullptr; // of the solver that is being set up
+
+private:
+  std::string signature() const;
 };
 
 inline constexpr std::array<const char *, 3> axis_names{"x", "y", "z"};

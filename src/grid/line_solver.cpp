@@ -23,7 +23,7 @@ LineSolver::LineSolver(const Stencil &stencil, int axis, ConstView diagonal)
 
   const Grid &grid = stencil.grid();
   if (grid.processes[axis] > 1 || grid.periodic[axis])
-    interfaces_ = std::make_unique<LineInterfaces>(grid, axis, lines_.count);
+    interfaces_ = grid.reuse<LineInterfaces>(format("interfaces %d", axis), grid, axis, lines_.count);
 }
 
 void LineSolver::solve(Real shift, const Scaled &rhs, const LineOutput &output, bool transposed) const

@@ -20,7 +20,7 @@ private:
   LineSet lines_;
   Buffer<Real> lower_, diagonal_, upper_; // no upper_ if the matrix is symmetric
   Buffer<Real> scratch_;
-  std::unique_ptr<LineInterfaces> interfaces_; // null if every line starts and ends on this rank
+  std::shared_ptr<LineInterfaces> interfaces_; // null if every line starts and ends on this rank
 };
 
 } // namespace gridsweep

@@ -2,6 +2,7 @@
 
 #include "petsc/collective.h"
 #include "petsc/log.h"
+#include "petsc/pc_adapter.h"
 
 #include <cmath>
 
@@ -124,13 +125,14 @@ private:
 
 } // namespace
 
-std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, StoredZeros zeros)
+std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &structure, StoredZeros zeros)
 {
   const ScopedEvent event(Event::ReadStencil);
   require_square(matrix);
   const LocalRows rows(matrix);
   auto found = find_grid(dm, matrix, rows);
   if (auto *failure = std::get_if<NotAStencil>(&found)) return std::move(*failure);
+  std::get<Grid>(found).structure = &structure;
   return StencilReader(std::get<Grid>(std::move(found)), matrix, rows, zeros).finish();
 }
 
@@ -140,7 +142,7 @@ Stencil require_stencil(PC pc, Mat matrix)
   PCType type = nullptr;
   GS_CALL(PCGetDM(pc, &dm));
   GS_CALL(PCGetType(pc, &type));
-  auto result = read_stencil(dm, matrix);
+  auto result = read_stencil(dm, matrix, state_of(pc).structure);
   if (const auto *failure = std::get_if<NotAStencil>(&result))
     GS_FAIL(comm_of(pc), PETSC_ERR_SUP, "-pc_type %s needs the grid lines of the matrix, but %s. %s", type,
             failure->reason.c_str(), failure->remedy.c_str());

@@ -7,7 +7,7 @@
 namespace gridsweep {
 
 Stencil::Stencil(Grid grid, Fields fields)
-    : grid_(std::move(grid)), halo_(std::make_shared<Halo>(grid_)), fields_(std::move(fields))
+    : grid_(std::move(grid)), halo_(grid_.reuse<Halo>("halo 1", grid_)), fields_(std::move(fields))
 {
 }
 

@@ -9,6 +9,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace gridsweep::HWY_NAMESPACE {
 namespace {
+// The passes take turns line by line, so what is fetched further ahead would leave the cache again.
+constexpr Index lookahead = 104;
+
 
 /// The sum of what body(tag, i) returns over [0, count).
 template <class Body>
@@ -18,6 +21,12 @@ HWY_INLINE Real sum_over(Index count, Body body)
   Index i = 0;
   for (; i + lanes <= count; i += lanes) sums = sums + body(Wide(), i);
   Real sum = hn::GetLane(hn::SumOfLanes(Wide(), sums));
+  if constexpr (lanes > 4) {
+    if (const hn::CappedTag<Real, 4> half; i + 4 <= count) {
+      sum += hn::GetLane(hn::SumOfLanes(half, body(half, i)));
+      i += 4;
+    }
+  }
   for (; i < count; ++i) sum += hn::GetLane(body(Single(), i));
   return sum;
 }
@@ -27,9 +36,9 @@ Real direction(Index count, Real alpha, Real beta, const Real *z, const Real *co
 {
   const bool restart = alpha == 0 && beta == 0;
   return sum_over(count, [=](auto tag, Index i) HWY_ATTR {
-    __builtin_prefetch(z + i + prefetch_distance);
-    __builtin_prefetch(p + i + prefetch_distance);
-    __builtin_prefetch(x + i + prefetch_distance);
+    __builtin_prefetch(z + i + lookahead);
+    __builtin_prefetch(p + i + lookahead);
+    __builtin_prefetch(x + i + lookahead);
     const auto old = restart ? hn::Zero(tag) : hn::LoadU(tag, p + i);
     auto whole = hn::LoadU(tag, z + i);
     if (correction) whole = whole + hn::LoadU(tag, correction + i);
@@ -53,7 +62,8 @@ Real product_of(Index count, const LineTerms &terms, const Real *p, Real *q)
   return sum_over(count, [&](auto tag, Index i) HWY_ATTR {
     auto sum = hn::Zero(tag);
     for (Index t = 0; t < used; ++t) {
-      if (2 * t + 1 >= used) __builtin_prefetch(coefficients[t] + i + prefetch_distance);
+      // In a symmetric matrix the first half of the terms reads the arrays of the second, the very first a plane later.
+      if (t == 0 || 2 * t + 1 >= used) __builtin_prefetch(coefficients[t] + i + lookahead);
       sum = hn::MulAdd(hn::LoadU(tag, coefficients[t] + i), hn::LoadU(tag, p + i + deltas[t]), sum);
     }
     const auto own = hn::LoadU(tag, p + i);

@@ -55,6 +55,7 @@ void update_method(KSP ksp)
   if (state.method && !any_rank(comm_of(ksp), state.method->outdated() || version_of(matrix) != state.matrix_version))
     return;
   invalidate(ksp);
+  state.structure.renew();
   try {
     state.method = state.build(ksp, matrix);
     state.matrix_version = version_of(matrix);
@@ -170,7 +171,10 @@ PetscErrorCode set_from_options(KSP ksp, OptionItems PetscOptionsObject)
 
 PetscErrorCode reset(KSP ksp)
 {
-  return guard([&] { invalidate(ksp); });
+  return guard([&] {
+    invalidate(ksp);
+    state_of(ksp).structure.clear();
+  });
 }
 
 PetscErrorCode destroy(KSP ksp)

@@ -4,6 +4,7 @@
 #include "petsc/handle.h"
 #include "petsc/krylov_method.h"
 #include "petsc/options.h"
+#include "petsc/structure.h"
 #include "petsc/version.h"
 
 #include <memory>
@@ -30,6 +31,7 @@ public:
 
   const Traits traits;
   std::unique_ptr<KrylovMethod> method; // null before the set-up and after a breakdown
+  Structure structure;
   Version matrix_version;               // for which the method was built
   std::optional<Breakdown> breakdown;
   std::string replaced_pc;

@@ -6,7 +6,7 @@ namespace gridsweep {
 namespace {
 
 // In the order of enum Event.
-constexpr std::array event_names{"GSReadStencil", "GSEigenBounds", "GSCheckDefinite", "GSLineSolve", "GSFactorize",
+constexpr std::array event_names{"GSAnalyze", "GSReadStencil", "GSEigenBounds", "GSCheckDefinite", "GSLineSolve", "GSFactorize",
                                  "GSCoarseSolve", "GSSweeps",      "GSCGDirection",   "GSCGResidual"};
 std::array<PetscLogEvent, event_names.size()> event_ids;
 

@@ -6,7 +6,7 @@
 namespace gridsweep {
 
 enum class Event {
-  ReadStencil,
+  Analyze, ReadStencil,
   EigenBounds,
   CheckDefinite,
   LineSolve,

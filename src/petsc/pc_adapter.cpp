@@ -19,6 +19,7 @@ PetscErrorCode set_up(PC pc)
   return guard([&] {
     PCState &state = state_of(pc);
     invalidate(pc); // so that an error leaves the PC ready for another attempt
+    state.structure.renew();
     try {
       state.method = state.build(pc, pc->pmat);
     } catch (const Breakdown &breakdown) {
@@ -97,7 +98,10 @@ PetscErrorCode set_from_options(PC pc, OptionItems PetscOptionsObject)
 
 PetscErrorCode reset(PC pc)
 {
-  return guard([&] { discard_method(pc); });
+  return guard([&] {
+    discard_method(pc);
+    state_of(pc).structure.clear();
+  });
 }
 
 PetscErrorCode destroy(PC pc)

@@ -5,6 +5,7 @@
 #include "petsc/options.h"
 #include "petsc/preconditioner.h"
 #include "petsc/starting_guess.h"
+#include "petsc/structure.h"
 
 #include <memory>
 
@@ -23,6 +24,7 @@ public:
   virtual std::unique_ptr<Preconditioner> build(PC pc, Mat matrix) const = 0;
 
   std::unique_ptr<Preconditioner> method; // null before the set-up and after a breakdown
+  Structure structure;
   std::string breakdown;
   std::optional<StartingGuess> guess; // during a solve
 };
@@ -80,6 +82,7 @@ private:
     edited.validate(comm_of(pc));
     if (edited.tie() == parameters_.tie()) return;
     parameters_ = edited;
+    structure.clear();
     invalidate(pc);
   }
 

@@ -1,6 +1,7 @@
 #include "ksp/cgmn/cgmn.h"
 
 #include "grid/read_stencil.h"
+#include "petsc/ksp_adapter.h"
 #include "petsc/collective.h"
 
 namespace gridsweep {
@@ -98,7 +99,7 @@ std::unique_ptr<cgmn::Sweeps> Cgmn::read_matrix(KSP ksp, Mat matrix)
 #if defined(PETSC_USE_COMPLEX)
     obstacle = "its scalars are complex";
 #else
-    const auto read = read_stencil(dm, matrix);
+    const auto read = read_stencil(dm, matrix, state_of(ksp).structure);
     if (const auto *stencil = std::get_if<Stencil>(&read)) {
       blocks_.emplace(matrix, stencil->grid(), chosen_.blocks);
       if (auto sweeps = cgmn::make_stencil_sweeps(matrix, *stencil, *blocks_, obstacle)) return sweeps;

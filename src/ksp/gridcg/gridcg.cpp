@@ -1,6 +1,6 @@
 #include "ksp/gridcg/gridcg.h"
 
-#include "petsc/log.h"
+#include "petsc/ksp_adapter.h"
 #include "petsc/starting_guess.h"
 
 #include <petsc/private/kspimpl.h>
@@ -12,7 +12,7 @@ namespace {
 std::shared_ptr<const Stencil> try_stencil(KSP ksp, Mat matrix)
 {
   if (!has_entries(matrix)) return nullptr;
-  auto found = read_stencil(ksp->dm, matrix);
+  auto found = read_stencil(ksp->dm, matrix, state_of(ksp).structure);
   auto *stencil = std::get_if<Stencil>(&found);
   if (!stencil) return nullptr;
   stencil->share();
@@ -21,8 +21,9 @@ std::shared_ptr<const Stencil> try_stencil(KSP ksp, Mat matrix)
 
 } // namespace
 
-GridCg::GridCg(KSP ksp, Mat matrix, const Parameters &) : matrix_(matrix), residual_((require_square(matrix), matrix))
+GridCg::GridCg(KSP ksp, Mat matrix, const Parameters &) : matrix_(matrix), residual_(matrix)
 {
+  require_square(matrix);
   const FactorPreconditioner *factorization = gridcg::factorization_of(ksp);
   std::shared_ptr<const Stencil> stencil = factorization ? factorization->stencil_of(matrix) : nullptr;
   if (!stencil) {

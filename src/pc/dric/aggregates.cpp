@@ -65,7 +65,7 @@ Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) c
       Real *within = &field(across)(blocks),
            *beyond = &field(across + along(0, coarse_.size[0] > 1 ? offset[0] : 0))(blocks);
       const Index skip_first = offset[0]<0, skip_last = offset[0]> 0;
-      const Real weight = offset == Triple{} ? 1 + 4096 * PETSC_MACHINE_EPSILON : 1;
+      const Real weight = axes_in(offset) == 0 ? 1 + 4096 * PETSC_MACHINE_EPSILON : 1;
       for (std::size_t b = 0; b + 1 < starts_.size(); ++b) {
         within[b] +=
             weight * std::accumulate(entries + starts_[b] + skip_first, entries + starts_[b + 1] - skip_last, Real{0});
@@ -105,7 +105,7 @@ void Aggregates::flush_restriction(Real *coarse) const
 
 Real *Aggregates::restriction_line(const Triple &line, Real *coarse) const
 {
-  const bool first = line == Triple{};
+  const bool first = line[1] == 0 && line[2] == 0;
   if (first || first_block(line) != summed_block_) flush_restriction(coarse);
   if (first) std::fill_n(coarse, volume(coarse_.box.extent), 0);
   summed_block_ = first_block(line);
@@ -126,7 +126,7 @@ const Real *Aggregates::prolonged_line(const Triple &line, const Real *coarse) c
   const Index block = first_block(line), first_row = number_of(line, extent_);
   if (first_row == 0) first_masked_ = end_masked_ = 0;
   if (first_row == 0 || block != valued_block_) {
-    for (Index i = 0; i < extent_[0]; ++i) values_[i] = coarse[block + block_of_[0][i]];
+    std::transform(block_of_[0].begin(), block_of_[0].end(), values_.data(), [row = coarse + block](Index b) { return row[b]; });
     valued_block_ = block;
   }
   for (; first_masked_ < end_masked_; ++first_masked_) {

@@ -12,7 +12,7 @@ namespace gridsweep {
 namespace {
 
 /// Up to this size every rank factorizes the whole coarse matrix.
-constexpr Index largest_direct_solve = 1500;
+Index largest_direct_solve(const Grid &grid) { return grid.size[2] > 1 ? 1500 : 2500; }
 
 // Larger ones get a Chebyshev polynomial in dric, with a coarse level of its own. An odd degree keeps that positive
 // definite even if the bounds are wrong.
@@ -34,7 +34,7 @@ void use_direct_solver(PC pc)
 
 } // namespace
 
-CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, const Stencil &coarse, Real weight)
+CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, const Stencil &coarse, Real weight, GridsweepPrecision precision)
     : aggregates_(std::move(aggregates)), weight_(weight), matrix_(write_stencil(coarse)), rhs_(matrix_),
       solution_(matrix_)
 {
@@ -44,7 +44,7 @@ CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, const Stencil &coarse, Re
   GS_CALL(KSPSetOptionsPrefix(ksp_, as_object(pc)->prefix));
   GS_CALL(KSPAppendOptionsPrefix(ksp_, "pc_dric_coarse_"));
   GS_CALL(KSPSetOperators(ksp_, matrix_, matrix_));
-  choose_solver(coarse);
+  choose_solver(coarse, precision);
   GS_CALL(KSPSetFromOptions(ksp_));
   GS_CALL(KSPSetUp(ksp_));
 
@@ -57,13 +57,13 @@ CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, const Stencil &coarse, Re
 }
 
 /// All of these are fixed linear maps, as CG needs.
-void CoarseLevel::choose_solver(const Stencil &coarse)
+void CoarseLevel::choose_solver(const Stencil &coarse, GridsweepPrecision precision)
 {
   const Grid &grid = coarse.grid();
   PC pc = nullptr;
   GS_CALL(KSPGetPC(ksp_, &pc));
   GS_CALL(KSPSetType(ksp_, KSPPREONLY));
-  if (volume(grid.size) <= largest_direct_solve) {
+  if (volume(grid.size) <= largest_direct_solve(grid)) {
     use_direct_solver(pc);
   } else if (volume(grid.size) < 27 * volume(grid.processes)) {
     GS_CALL(PCSetType(pc, PCGAMG)); // aggregates end at the ranks' boxes, but this can merge ranks
@@ -71,6 +71,7 @@ void CoarseLevel::choose_solver(const Stencil &coarse)
     GS_CALL(PCSetType(pc, PCDRIC));
     GS_CALL(PCDRICSetAggregate(pc, inner_aggregate));
     GS_CALL(PCDRICSetAlpha(pc, inner_alpha));
+    GS_CALL(PCDRICSetPrecision(pc, precision));
   }
   GS_CALL(PetscObjectSetOptions(as_object(pc), as_object<KSP>(ksp_)->options));
   GS_CALL(PCSetFromOptions(pc));

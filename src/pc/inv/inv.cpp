@@ -42,7 +42,7 @@ Inv::Inv(Stencil stencil, const Parameters &parameters)
   fixed_rows_.detach_couplings(stencil);
   if (folded_corners_) fold_corners(stencil, fixed_rows_);
   if (grid.processes[0] > 1) {
-    whole_lines_.emplace(grid);
+    whole_lines_ = grid.reuse<WholeLines>("whole lines", grid);
     stencil = on_whole_lines(std::move(stencil));
   }
   if (grid.periodic[0]) open_rings(stencil, parameters.modified ? 1 - inv::seam_stiffness(stencil.grid(), 0) : 0);

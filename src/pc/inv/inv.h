@@ -43,7 +43,7 @@ private:
   Stencil original_; // only for its grid and halo
   bool folded_corners_;
   FixedRows fixed_rows_;
-  std::optional<WholeLines> whole_lines_; // if ranks cut the lines
+  std::shared_ptr<const WholeLines> whole_lines_; // if ranks cut the lines
   std::optional<inv::Factorization> factorization_;
   Field work_; // unless the sweeps can run in the output vector
 };

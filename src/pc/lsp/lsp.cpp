@@ -1,6 +1,7 @@
 #include "pc/lsp/lsp.h"
 
 #include "grid/read_stencil.h"
+#include "petsc/pc_adapter.h"
 #include "petsc/log.h"
 
 #include <cmath>
@@ -52,7 +53,7 @@ void Lsp::choose_path(PC pc, Mat matrix)
   }
   DM dm = nullptr;
   GS_CALL(PCGetDM(pc, &dm));
-  auto read = read_stencil(dm, matrix);
+  auto read = read_stencil(dm, matrix, state_of(pc).structure);
   if (auto *stencil = std::get_if<Stencil>(&read)) {
     stencil_.emplace(std::move(*stencil), *chosen_.scale, chosen_.degree);
     return;

@@ -49,7 +49,8 @@ StencilPath::StencilPath(Stencil stencil, bool scaled, Index degree)
   Index stream_count = 4;                            // the right-hand side, the scale and two iterates
   for (int slot = 0; slot < slot_count; ++slot) stream_count += stencil.field(slot) ? 1 : 0;
   tiling_ = choose_tiling(grid_, exchanges_, degree, stream_count);
-  halo_.emplace(grid_, exchanges_ ? tiling_->depth : 1);
+  const Index depth = exchanges_ ? tiling_->depth : 1;
+  halo_ = grid_.reuse<Halo>(format("halo %td", depth), grid_, depth);
 
   scale_ = with_deep_halo(std::move(scale));
   if (exchanges_) rhs_ = Field(halo_->layout());

@@ -32,7 +32,7 @@ private:
   bool exchanges_;
   Bounds gershgorin_{};
   std::optional<polynomial::Tiling> tiling_;
-  std::optional<Halo> halo_;
+  std::shared_ptr<const Halo> halo_;
   Stencil::Fields coefficients_;
   std::array<std::vector<Term>, 2> terms_; // of the matrix and of its transpose
   Field scale_, rhs_;

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "petsc/log.h"
+
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+
+namespace gridsweep {
+
+/// What a set-up derives from the pattern alone, such as schedules and communication, kept for the next one.
+class Structure {
+public:
+  /// Call before each set-up. Drops what the previous one did not use.
+  void renew() { older_ = std::exchange(latest_, {}); }
+  void clear()
+  {
+    older_.clear();
+    latest_.clear();
+  }
+
+  /// The key must determine what make() returns, given the method's parameters, and be the same on all ranks.
+  template <class T, class Make>
+  std::shared_ptr<T> get(const std::string &key, Make make)
+  {
+    latest_.insert(older_.extract(key));
+    std::shared_ptr<void> &entry = latest_[key];
+    if (!entry) {
+      const ScopedEvent event(Event::Analyze);
+      entry = make();
+    }
+    return std::static_pointer_cast<T>(entry);
+  }
+
+private:
+  std::map<std::string, std::shared_ptr<void>> older_, latest_;
+};
+
+} // namespace gridsweep
