@@ -42,8 +42,7 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
   const ScopedEvent event(Event::Factorize);
   if (auto *stencil = std::get_if<Stencil>(&found)) {
     const FixedRows fixed(*stencil);
-    fixed_rows_ = fixed.diagonal_entries();
-    refers_to_fixed_rows_ = fixed.referenced();
+    dirichlet_rows_ = fixed.dirichlet_rows();
     stencil->share();
     path_ = {stencil->grid().describe(), format("stencil path, SIMD target %s", simd_target())};
     on_stencil(*stencil, fixed);
@@ -52,8 +51,7 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
     return;
   }
   const LocalBlock block(matrix);
-  fixed_rows_ = block.fixed_rows();
-  refers_to_fixed_rows_ = any_rank(comm_, !fixed_rows_.empty());
+  dirichlet_rows_ = block.fixed_rows();
   path_ = {format("general path, SIMD target %s: the matrix is no stencil, as %s", simd_target(),
                   std::get<NotAStencil>(found).reason.c_str())};
   if (size_of(comm_) > 1) path_.emplace_back("rank-local factorization: couplings between ranks are ignored");
@@ -78,11 +76,6 @@ void FactorPreconditioner::apply(const PetscScalar *x, PetscScalar *y, bool tran
 std::shared_ptr<const Stencil> FactorPreconditioner::stencil_of(Mat matrix) const
 {
   return any_rank(comm_, version_of(matrix) != matrix_version_) ? nullptr : stencil_;
-}
-
-void FactorPreconditioner::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const
-{
-  for (const auto &[row, diagonal] : fixed_rows_) guess[row] = rhs[row] / diagonal;
 }
 
 Description FactorPreconditioner::with_details(Description lines) const

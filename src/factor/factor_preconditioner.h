@@ -14,8 +14,6 @@ namespace gridsweep {
 class FactorPreconditioner : public Preconditioner {
 public:
   void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const override;
-  bool needs_consistent_guess() const override { return refers_to_fixed_rows_; }
-  void make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const override;
 
   /// The parts of an apply, for a Krylov method that fuses them with its own passes. The correction may be null.
   const TriangularFactors &factors() const { return *factors_; }
@@ -24,8 +22,6 @@ public:
   Index apply_count() const { return apply_count_; }
   /// The stencil of `matrix`, if the set-up read it and no apply has freed it since. Spares reading it again.
   std::shared_ptr<const Stencil> stencil_of(Mat matrix) const;
-  const std::vector<std::pair<Index, Real>> &fixed_rows() const { return fixed_rows_; }
-  bool refers_to_fixed_rows() const { return refers_to_fixed_rows_; }
 
   static void read_precision(Options &options, const char *name, const char *manual, GridsweepPrecision &precision);
   static void validate_precision(MPI_Comm comm, const char *name, GridsweepPrecision precision);
@@ -49,8 +45,6 @@ protected:
 private:
   MPI_Comm comm_ = MPI_COMM_NULL;
   std::optional<TriangularFactors> factors_;
-  std::vector<std::pair<Index, Real>> fixed_rows_;
-  bool refers_to_fixed_rows_ = false;
   Description path_;
   mutable std::shared_ptr<const Stencil> stencil_;
   Version matrix_version_;

@@ -2,32 +2,22 @@
 
 #include "petsc/collective.h"
 
-#include <cmath>
-
 namespace gridsweep {
 
 LocalBlock::LocalBlock(Mat matrix)
     : comm_(comm_of(matrix)), rows_(matrix), cells_(Grid(PETSC_COMM_SELF, 1, {{{0, size()}, {0, 1}, {0, 1}}}), 1),
-      diagonal_(size())
+      diagonal_(rows_)
 {
   PetscInt first = 0;
   GS_CALL(MatGetOwnershipRange(matrix, &first, nullptr));
   first_row_ = first;
-  std::optional<std::string> not_finite, zero_diagonal;
-  for (Index row = 0; row < size(); ++row) {
-    Index nonzeros = 0;
-    for (const CompressedRows *part : {&rows_.own(), rows_.remote()})
-      for (Index e = part ? part->starts[row] : 0; part && e < part->starts[row + 1]; ++e) {
-        nonzeros += part->values[e] != 0;
-        if (!std::isfinite(part->values[e]) && !not_finite) not_finite = "NaN or Inf in " + name({row});
-      }
-    const Real value = entry(row, row);
-    diagonal_[row] = nonzeros == 0 ? 1 : value;
-    if (nonzeros == (value != 0 ? 1 : 0)) fixed_rows_.emplace_back(row, diagonal_[row]);
-    if (diagonal_[row] == 0 && !zero_diagonal) zero_diagonal = "zero or missing diagonal entry in " + name({row});
-  }
-  break_down_together(comm_, PC_FACTOR_OTHER, not_finite);
-  break_down_together(comm_, PC_FACTOR_NUMERIC_ZEROPIVOT, zero_diagonal);
+  const auto at = [&](const char *what, std::optional<Index> row) {
+    return row ? std::optional(what + name({*row})) : std::nullopt;
+  };
+  break_down_together(comm_, PC_FACTOR_OTHER, at("NaN or Inf in ", diagonal_.first_not_finite));
+  break_down_together(comm_, PC_FACTOR_NUMERIC_ZEROPIVOT,
+                      at("zero or missing diagonal entry in ", diagonal_.first_zero));
+  diagonal_.fixed.referenced = any_rank(comm_, !diagonal_.fixed.entries.empty());
 }
 
 Real LocalBlock::entry(Index row, Index column) const

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "factor/cells.h"
-#include "petsc/local_rows.h"
+#include "petsc/diagonal.h"
 
 namespace gridsweep {
 
@@ -20,7 +20,7 @@ public:
   Cell cell(Index row) const { return cells_.of_local({row, 0, 0}); }
   std::string name(const Triple &point) const { return format("row %td", first_row_ + point[0]); }
 
-  Real diagonal(Index row) const { return diagonal_[row]; }
+  Real diagonal(Index row) const { return diagonal_.values[row]; }
   Real entry(Index row, Index column) const;
   /// Calls visit(column, value) off the diagonal.
   template <class Visit>
@@ -31,16 +31,15 @@ public:
       if (own.columns[e] != row) visit(Index{own.columns[e]}, own.values[e]);
   }
 
-  /// The rows that have a diagonal only, with that entry.
-  const std::vector<std::pair<Index, Real>> &fixed_rows() const { return fixed_rows_; }
+  /// Taken as referenced if there are any.
+  const DirichletRows &fixed_rows() const { return diagonal_.fixed; }
 
 private:
   MPI_Comm comm_;
   LocalRows rows_;
   Cells cells_;
   Index first_row_ = 0;
-  Buffer<Real> diagonal_;
-  std::vector<std::pair<Index, Real>> fixed_rows_;
+  Diagonal diagonal_;
 };
 
 } // namespace gridsweep

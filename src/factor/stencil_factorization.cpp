@@ -64,7 +64,9 @@ void StencilFactorization::for_each_remote(const Run &run, const Schedule::Links
 
 StencilFactorization::StencilFactorization(const Stencil &stencil, const Ordering &ordering,
                                            const Relaxation &relaxation)
-    : stencil_(stencil), cells_(stencil.grid(), 1), schedule_(stencil.grid().reuse<Schedule>(schedule_name(stencil), stencil, cells_, ordering)), pivots_(stencil.layout())
+    : stencil_(stencil), cells_(stencil.grid(), 1),
+      schedule_(stencil.grid().reuse<Schedule>(schedule_name(stencil), stencil, cells_, ordering)),
+      pivots_(stencil.layout())
 {
   const Grid &grid = cells_.grid();
   copy(stencil.extent(), stencil.field(centre_slot), pivots_);

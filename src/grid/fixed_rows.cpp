@@ -46,12 +46,11 @@ Field FixedRows::mask(const Stencil &stencil) const
   return fixed;
 }
 
-std::vector<std::pair<Index, Real>> FixedRows::diagonal_entries() const
+DirichletRows FixedRows::dirichlet_rows() const
 {
-  std::vector<std::pair<Index, Real>> entries;
-  entries.reserve(rows_.size());
-  for (const Row &row : rows_) entries.emplace_back(number_of(row.point, extent_), row.diagonal);
-  return entries;
+  DirichletRows result{{}, referenced_};
+  for (const Row &row : rows_) result.entries.emplace_back(number_of(row.point, extent_), row.diagonal);
+  return result;
 }
 
 void FixedRows::solve(const Real *x, Real *y) const

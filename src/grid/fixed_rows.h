@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grid/stencil.h"
+#include "petsc/dirichlet_rows.h"
 
 namespace gridsweep {
 
@@ -18,8 +19,7 @@ public:
   /// 1 at the fixed points and their ghosts, 0 elsewhere.
   Field mask(const Stencil &stencil) const;
 
-  /// The numbers of the rows, with their entries.
-  std::vector<std::pair<Index, Real>> diagonal_entries() const;
+  DirichletRows dirichlet_rows() const;
   /// y_F = x_F / D_F
   void solve(const Real *x, Real *y) const;
 

@@ -9,7 +9,8 @@ enum class StoredZeros { Ignore, Count };
 
 /// Collective. The entries decide which offsets the stencil has and which axes are periodic.
 /// `dm` may be null. Throws a Breakdown if an entry is not finite.
-std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &structure, StoredZeros zeros = StoredZeros::Ignore);
+std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &structure,
+                                                StoredZeros zeros = StoredZeros::Ignore);
 
 /// For a PC type that cannot do without grid lines: raises an error with the remedy if there is no stencil.
 Stencil require_stencil(PC pc, Mat matrix);

@@ -12,7 +12,6 @@ namespace {
 // The passes take turns line by line, so what is fetched further ahead would leave the cache again.
 constexpr Index lookahead = 104;
 
-
 /// The sum of what body(tag, i) returns over [0, count).
 template <class Body>
 HWY_INLINE Real sum_over(Index count, Body body)

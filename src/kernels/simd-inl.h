@@ -16,6 +16,7 @@ namespace gridsweep::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Wide = hn::CappedTag<Real, 8>;
+using Vector = hn::Vec<Wide>;
 using Single = hn::CappedTag<Real, 1>;
 constexpr Index lanes = hn::MaxLanes(Wide());
 /// Entries to look ahead in a contiguous stream.
@@ -54,6 +55,38 @@ HWY_INLINE void transpose([[maybe_unused]] Tag tag, [[maybe_unused]] hn::Vec<Tag
   }
   #endif
 }
+
+/// Solves v(e) = f(e) - c(e) v(e - 1) across the lanes, by doubling. Lanes run with memory if Step is 1, else against.
+template <int Step>
+class Scan {
+public:
+  HWY_INLINE explicit Scan(Real before) : carry_(hn::Set(Wide(), before)) {}
+
+  HWY_INLINE Vector operator()(Vector f, Vector c)
+  {
+    Vector factor = hn::Neg(c);
+  #pragma GCC unroll 4
+    for (Index distance = 1; distance < lanes; distance *= 2) {
+      const auto source = lane() - hn::Set(Lanes(), Step * distance);
+      const auto inside = hn::And(source, hn::Set(Lanes(), lanes - 1));
+      const auto from = hn::IndicesFromVec(Wide(), inside);
+      const auto reached = hn::RebindMask(Wide(), hn::Eq(source, inside));
+      f = hn::MulAdd(factor, hn::IfThenElseZero(reached, hn::TableLookupLanes(f, from)), f);
+      factor = hn::IfThenElse(reached, factor * hn::TableLookupLanes(factor, from), factor);
+    }
+    const Vector v = hn::MulAdd(factor, carry_, f);
+    carry_ = hn::TableLookupLanes(v, hn::IndicesFromVec(Wide(), hn::Set(Lanes(), Step > 0 ? lanes - 1 : 0)));
+    return v;
+  }
+
+  HWY_INLINE Real last() const { return hn::GetLane(carry_); }
+
+private:
+  using Lanes = hn::RebindToSigned<Wide>;
+  static HWY_INLINE hn::Vec<Lanes> lane() { return hn::Iota(Lanes(), 0); }
+
+  Vector carry_;
+};
 
 } // namespace gridsweep::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

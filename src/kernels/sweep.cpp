@@ -13,7 +13,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gridsweep::HWY_NAMESPACE {
 namespace {
 
-using Vector = hn::Vec<Wide>;
 constexpr Index block = SweepRun::block;
 constexpr Index any_number = -1;
 
@@ -24,36 +23,6 @@ HWY_INLINE Vector load_coefficients(const Coefficient *from)
   if constexpr (std::is_same_v<Coefficient, Real>) return stored;
   else return hn::PromoteTo(Wide(), stored);
 }
-
-/// Solves v(e) = f(e) - c(e) v(e - 1) across the lanes, by doubling. Lanes run with memory if Step is 1, else against.
-template <int Step>
-class Scan {
-public:
-  HWY_INLINE explicit Scan(Real before) : carry_(hn::Set(Wide(), before)) {}
-
-  HWY_INLINE Vector operator()(Vector f, Vector c)
-  {
-    Vector factor = hn::Neg(c);
-#pragma GCC unroll 4
-    for (Index distance = 1; distance < lanes; distance *= 2) {
-      const auto source = lane() - hn::Set(Lanes(), Step * distance);
-      const auto inside = hn::And(source, hn::Set(Lanes(), lanes - 1));
-      const auto from = hn::IndicesFromVec(Wide(), inside);
-      const auto reached = hn::RebindMask(Wide(), hn::Eq(source, inside));
-      f = hn::MulAdd(factor, hn::IfThenElseZero(reached, hn::TableLookupLanes(f, from)), f);
-      factor = hn::IfThenElse(reached, factor * hn::TableLookupLanes(factor, from), factor);
-    }
-    const Vector v = hn::MulAdd(factor, carry_, f);
-    carry_ = hn::TableLookupLanes(v, hn::IndicesFromVec(Wide(), hn::Set(Lanes(), Step > 0 ? lanes - 1 : 0)));
-    return v;
-  }
-
-private:
-  using Lanes = hn::RebindToSigned<Wide>;
-  static HWY_INLINE hn::Vec<Lanes> lane() { return hn::Iota(Lanes(), 0); }
-
-  Vector carry_;
-};
 
 /// What a sweep does with the user's vector.
 enum class Use { Input, Output, Dot };

@@ -1,5 +1,6 @@
 #include "pc/linejacobi.h"
 
+#include "grid/fixed_rows.h"
 #include "grid/read_stencil.h"
 #include "kernels/target.h"
 #include "petsc/pc_adapter.h"
@@ -57,8 +58,9 @@ LineJacobi::LineJacobi(PC pc, Mat matrix, const Parameters &parameters)
 {
 }
 
-LineJacobi::LineJacobi(Stencil stencil, const Parameters &parameters) : grid_(stencil.grid()), fixed_rows_(stencil)
+LineJacobi::LineJacobi(Stencil stencil, const Parameters &parameters) : grid_(stencil.grid())
 {
+  dirichlet_rows_ = FixedRows(stencil).dirichlet_rows();
   stencil.share();
   const int axis =
       parameters.axis == PC_LINEJACOBI_AXIS_AUTO ? strongest_axis(stencil) : parameters.axis - PC_LINEJACOBI_AXIS_X;
@@ -96,11 +98,6 @@ LineJacobi::Parameters LineJacobi::chosen() const
 void LineJacobi::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
 {
   solver_->solve(0, {dense_view(x, grid_.box.extent)}, {dense_view(y, grid_.box.extent)}, transposed);
-}
-
-void LineJacobi::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const
-{
-  fixed_rows_.solve(rhs, guess);
 }
 
 Description LineJacobi::describe() const

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "grid/fixed_rows.h"
 #include "grid/line_solver.h"
 #include "petsc/options.h"
 #include "petsc/preconditioner.h"
@@ -31,15 +30,12 @@ public:
   Parameters chosen() const;
   void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const override;
   Description describe() const override;
-  bool needs_consistent_guess() const override { return fixed_rows_.referenced(); }
-  void make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const override;
 
 private:
   LineJacobi(Stencil stencil, const Parameters &parameters);
   std::optional<std::string> find_singular_line(const Field &diagonal) const;
 
   Grid grid_;
-  FixedRows fixed_rows_;
   std::optional<LineSolver> solver_;
   bool regularized_ = false;
 };

@@ -32,7 +32,7 @@ public:
   const Traits traits;
   std::unique_ptr<KrylovMethod> method; // null before the set-up and after a breakdown
   Structure structure;
-  Version matrix_version;               // for which the method was built
+  Version matrix_version; // for which the method was built
   std::optional<Breakdown> breakdown;
   std::string replaced_pc;
   bool solving = false;

@@ -6,8 +6,8 @@ namespace gridsweep {
 namespace {
 
 // In the order of enum Event.
-constexpr std::array event_names{"GSAnalyze", "GSReadStencil", "GSEigenBounds", "GSCheckDefinite", "GSLineSolve", "GSFactorize",
-                                 "GSCoarseSolve", "GSSweeps",      "GSCGDirection",   "GSCGResidual"};
+constexpr std::array event_names{"GSAnalyze",   "GSReadStencil", "GSEigenBounds", "GSCheckDefinite", "GSLineSolve",
+                                 "GSFactorize", "GSCoarseSolve", "GSSweeps",      "GSCGDirection",   "GSCGResidual"};
 std::array<PetscLogEvent, event_names.size()> event_ids;
 
 PetscErrorCode begin_event(PetscLogEvent id)

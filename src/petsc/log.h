@@ -6,7 +6,8 @@
 namespace gridsweep {
 
 enum class Event {
-  Analyze, ReadStencil,
+  Analyze,
+  ReadStencil,
   EigenBounds,
   CheckDefinite,
   LineSolve,

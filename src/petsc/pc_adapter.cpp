@@ -58,9 +58,9 @@ PetscErrorCode pre_solve(PC pc, KSP ksp, Vec rhs, Vec guess)
     // KSPSetUp() sees neither a changed parameter nor values changed in place, and repeats the last verdict.
     GS_CALL(PCSetUp(pc));
     ksp->reason = state.method ? KSP_CONVERGED_ITERATING : KSP_DIVERGED_PC_FAILED;
-    if (!state.method || !state.method->needs_consistent_guess() || !assumes_symmetry(ksp)) return;
+    if (!state.method || !state.method->adapts_guess() || !assumes_symmetry(ksp)) return;
     state.guess.emplace(ksp, guess);
-    state.method->make_guess_consistent(ReadArray(rhs).data(), UpdateArray(guess).data());
+    state.method->dirichlet_rows().satisfy(ReadArray(rhs).data(), UpdateArray(guess).data());
   });
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "petsc/citations.h"
+#include "petsc/dirichlet_rows.h"
 #include "petsc/error.h"
 
 #include <string>
@@ -30,10 +31,12 @@ public:
   /// A solver inside, for -ksp_view.
   virtual KSP inner_solver() const { return nullptr; }
 
-  /// True on all ranks if other rows refer to Dirichlet rows that were left in the matrix. Such a system is symmetric
-  /// only for guesses that satisfy those rows, so CG and its relatives start from one.
-  virtual bool needs_consistent_guess() const { return false; }
-  virtual void make_guess_consistent(const PetscScalar * /*rhs*/, PetscScalar * /*guess*/) const {}
+  const DirichletRows &dirichlet_rows() const { return dirichlet_rows_; }
+  /// Whether CG and its relatives are to start from a guess that satisfies them.
+  virtual bool adapts_guess() const { return dirichlet_rows_.referenced; }
+
+protected:
+  DirichletRows dirichlet_rows_;
 };
 
 } // namespace gridsweep

@@ -1,8 +1,8 @@
 #include "ksp/cgmn/cgmn.h"
 
 #include "grid/read_stencil.h"
-#include "petsc/ksp_adapter.h"
 #include "petsc/collective.h"
+#include "petsc/ksp_adapter.h"
 
 namespace gridsweep {
 namespace {

@@ -29,10 +29,9 @@ GridCg::GridCg(KSP ksp, Mat matrix, const Parameters &) : matrix_(matrix), resid
   if (!stencil) {
     stencil = try_stencil(ksp, matrix);
     dirichlet_rows_ = gridcg::referenced_dirichlet_rows(matrix);
-  } else if (factorization->refers_to_fixed_rows()) {
-    dirichlet_rows_ = factorization->fixed_rows();
+  } else if (factorization->dirichlet_rows().referenced) {
+    dirichlet_rows_ = factorization->dirichlet_rows();
   }
-  has_dirichlet_rows_ = any_rank(comm_of(ksp), !dirichlet_rows_.empty());
 
   if (stencil) {
     direction_ = std::make_unique<gridcg::StencilDirection>(std::move(stencil));
@@ -60,14 +59,12 @@ void GridCg::solve(Progress &progress, Vec rhs, Vec solution)
   steps_.clear();
 
   // From a guess that satisfies the Dirichlet rows, CG works on the other rows alone, which are symmetric.
-  const gridcg::DiagonalEntries none;
-  const bool constrained = has_dirichlet_rows_ && !progress.transposed();
+  const DirichletRows none;
+  const bool constrained = dirichlet_rows_.referenced && !progress.transposed();
   std::optional<StartingGuess> guess;
   if (constrained) {
     guess.emplace(ksp, solution);
-    const ReadArray b(rhs);
-    const UpdateArray x(solution);
-    for (const auto &[row, diagonal] : dirichlet_rows_) x.data()[row] = b.data()[row] / diagonal;
+    dirichlet_rows_.satisfy(ReadArray(rhs).data(), UpdateArray(solution).data());
   }
   const Real r_r = residual_.start(ksp, current_->extent(), rhs, solution, constrained ? dirichlet_rows_ : none);
   iterate(progress, solution, r_r);
@@ -138,7 +135,7 @@ Description GridCg::describe() const
 {
   Description lines{direction_->describe(),
                     residual_.fused() ? "preconditioner fused" : "preconditioner applied by PCApply()"};
-  if (has_dirichlet_rows_) lines.emplace_back("Dirichlet rows satisfied from the start");
+  if (dirichlet_rows_.referenced) lines.emplace_back("Dirichlet rows satisfied from the start");
   return lines;
 }
 

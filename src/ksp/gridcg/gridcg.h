@@ -40,8 +40,7 @@ private:
 
   Mat matrix_;
   std::unique_ptr<gridcg::Direction> direction_, transposed_direction_;
-  gridcg::DiagonalEntries dirichlet_rows_;
-  bool has_dirichlet_rows_ = false;
+  DirichletRows dirichlet_rows_;
   gridcg::Residual residual_;
 
   const gridcg::Direction *current_ = nullptr;

@@ -29,7 +29,7 @@ void Residual::choose_path(KSP ksp)
   work_depth_ = layout.depth;
 }
 
-Real Residual::start(KSP ksp, const Triple &extent, Vec rhs, Vec guess, const DiagonalEntries &dirichlet_rows)
+Real Residual::start(KSP ksp, const Triple &extent, Vec rhs, Vec guess, const DirichletRows &dirichlet_rows)
 {
   extent_ = extent;
   dirichlet_rows_ = &dirichlet_rows;
@@ -40,7 +40,7 @@ Real Residual::start(KSP ksp, const Triple &extent, Vec rhs, Vec guess, const Di
     GS_CALL(KSP_MatMult(ksp, matrix_, guess, r_.vec()));
     GS_CALL(VecAYPX(r_.vec(), -1, rhs));
   }
-  for (const auto &entry : dirichlet_rows) r_.data()[entry.first] = 0;
+  for (const auto &entry : dirichlet_rows.entries) r_.data()[entry.first] = 0;
   return update(0, dense_view(r_.data(), extent_));
 }
 
@@ -66,7 +66,7 @@ Real Residual::precondition(KSP ksp)
     return coarse_part + fused_->factors().solve_into(r_.data(), work_);
   }
   GS_CALL(KSP_PCApply(ksp, r_.vec(), z_->vec()));
-  for (const auto &entry : *dirichlet_rows_) z_->data()[entry.first] = 0;
+  for (const auto &entry : dirichlet_rows_->entries) z_->data()[entry.first] = 0;
   log_flops(2 * static_cast<double>(volume(extent_)));
   return local_dot(extent_, dense_view(r_.data(), extent_), z());
 }

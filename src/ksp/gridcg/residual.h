@@ -16,7 +16,7 @@ public:
 
   /// Collective. Looks at the PC, which may have changed, and sets r = b - A x, with zeros in the Dirichlet rows.
   /// Returns this rank's part of |r|^2.
-  Real start(KSP ksp, const Triple &extent, Vec rhs, Vec guess, const DiagonalEntries &dirichlet_rows);
+  Real start(KSP ksp, const Triple &extent, Vec rhs, Vec guess, const DirichletRows &dirichlet_rows);
   /// r -= alpha * q. Returns this rank's part of |r|^2.
   Real update(Real alpha, ConstView q);
   /// Collective. Returns this rank's part of r . z, where z is z() + correction().
@@ -34,7 +34,7 @@ private:
   Mat matrix_;
   Triple extent_{};
   ArrayVec r_;
-  const DiagonalEntries *dirichlet_rows_ = nullptr;
+  const DirichletRows *dirichlet_rows_ = nullptr;
   const FactorPreconditioner *fused_ = nullptr; // valid during a solve
   Field work_;                                  // if fused
   Triple work_depth_{};

@@ -58,10 +58,9 @@ Ainv::Ainv(PC pc, Mat matrix, const Parameters &parameters) : parameters_(parame
   if (factors.w) w_.emplace(*factors.w, block.scale());
   weights_ = Buffer<Real>(size_ + Slices::width, 0);
   std::copy_n(factors.weights.data(), size_, weights_.data());
-  fixed_rows_ = block.fixed_rows();
+  dirichlet_rows_ = block.fixed_rows();
 
   const auto total = [&](Index count) { return global_sum(comm_of(pc), static_cast<Real>(count)); };
-  has_fixed_rows_ = any_rank(comm_of(pc), !fixed_rows_.empty());
   entries_per_column_ = total(z_->entry_count());
   entries_per_column_ /= std::max(total(size_), Real{1});
   replaced_pivots_ = total(factors.replaced_pivots);
@@ -72,11 +71,6 @@ void Ainv::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
   const ainv::SlicedMatrix &z = *z_, &w = w_ ? *w_ : z;
   multiply_factors(size_, (transposed ? w : z).slices(), weights_.data(), (transposed ? z : w).slices(), x, y);
   log_flops(2 * static_cast<double>(z.entry_count() + w.entry_count()));
-}
-
-void Ainv::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const
-{
-  for (const auto &[row, diagonal] : fixed_rows_) guess[row] = rhs[row] / diagonal;
 }
 
 Description Ainv::describe() const

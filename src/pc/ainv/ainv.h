@@ -33,18 +33,14 @@ public:
   Parameters chosen() const { return parameters_; }
   void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const override;
   Description describe() const override;
-  bool needs_consistent_guess() const override { return has_fixed_rows_; }
-  void make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const override;
 
 private:
   Parameters parameters_;
   Index size_ = 0;
   std::optional<ainv::SlicedMatrix> z_, w_; // no w_ if W = Z
   Buffer<Real> weights_;
-  std::vector<ainv::Entry> fixed_rows_;
 
   // Of all ranks together.
-  bool has_fixed_rows_ = false;
   int ranks_;
   double entries_per_column_ = 0, replaced_pivots_ = 0;
 };

@@ -18,36 +18,20 @@ ScaledBlock::ScaledBlock(PC pc, Mat matrix) : pc_(pc), matrix_(matrix)
 
 void ScaledBlock::read_diagonal(const LocalRows &local)
 {
-  diagonal_ = Buffer<Real>(local.count());
+  Diagonal diagonal(local);
+  break_down_at(diagonal.first_not_finite, PC_FACTOR_OTHER, "NaN or Inf");
+  break_down_at(diagonal.first_zero, PC_FACTOR_NUMERIC_ZEROPIVOT, "zero diagonal entry");
+  diagonal_ = std::move(diagonal.values);
+  fixed_rows_ = std::move(diagonal.fixed);
+  fixed_rows_.referenced = any_rank(comm_of(matrix_), !fixed_rows_.entries.empty());
   scale_ = Buffer<Real>(local.count());
-  std::optional<Index> not_finite, zero_diagonal;
-  for (Index row = 0; row < local.count(); ++row) {
-    Real diagonal = 0;
-    bool coupled = false, finite = true;
-    const auto inspect = [&](const CompressedRows &part, Index diagonal_column) {
-      for (Index e = part.starts[row]; e < part.starts[row + 1]; ++e) {
-        finite &= std::isfinite(part.values[e]);
-        if (part.columns[e] == diagonal_column) diagonal = part.values[e];
-        else coupled |= part.values[e] != 0;
-      }
-    };
-    inspect(local.own(), row);
-    if (local.remote()) inspect(*local.remote(), -1);
-    if (!finite && !not_finite) not_finite = row;
-    if (diagonal == 0 && coupled && !zero_diagonal) zero_diagonal = row;
-    if (diagonal == 0) diagonal = 1;
-    if (!coupled) fixed_rows_.push_back({row, diagonal});
-    diagonal_[row] = diagonal;
-    scale_[row] = 1 / std::sqrt(std::abs(diagonal));
-  }
-  break_down_at(not_finite, PC_FACTOR_OTHER, "NaN or Inf");
-  break_down_at(zero_diagonal, PC_FACTOR_NUMERIC_ZEROPIVOT, "zero diagonal entry");
+  for (Index row = 0; row < local.count(); ++row) scale_[row] = 1 / std::sqrt(std::abs(diagonal_[row]));
 }
 
 void ScaledBlock::read_couplings(const CompressedRows &own, Index count)
 {
   std::vector<bool> fixed(count);
-  for (const Entry &row : fixed_rows_) fixed[row.index] = true;
+  for (const auto &entry : fixed_rows_.entries) fixed[entry.first] = true;
   rows_ = SparseVectors(count, own.starts[count]);
   for (Index row = 0; row < count; ++row) {
     if (fixed[row]) rows_.add({row, sign(row)});

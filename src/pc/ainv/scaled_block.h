@@ -1,7 +1,7 @@
 #pragma once
 
 #include "pc/ainv/sparse.h"
-#include "petsc/local_rows.h"
+#include "petsc/diagonal.h"
 
 #include <string>
 
@@ -24,8 +24,8 @@ public:
   /// 1 / sqrt|diagonal|
   const Real *scale() const { return scale_.data(); }
   Real sign(Index row) const { return diagonal_[row] < 0 ? -1 : 1; }
-  /// With their diagonal entries before scaling.
-  const std::vector<Entry> &fixed_rows() const { return fixed_rows_; }
+  /// Before scaling, and taken as referenced if there are any.
+  const DirichletRows &fixed_rows() const { return fixed_rows_; }
 
   /// Collective. Throws a Breakdown on all ranks if any gives a row, saying `what` and where.
   void break_down_at(std::optional<Index> row, PCFailedReason reason, const std::string &what) const;
@@ -38,7 +38,7 @@ private:
   PC pc_;
   Mat matrix_;
   Buffer<Real> diagonal_, scale_;
-  std::vector<Entry> fixed_rows_;
+  DirichletRows fixed_rows_;
   SparseVectors rows_{0, 0};
   std::optional<SparseVectors> columns_;
 };

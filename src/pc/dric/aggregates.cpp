@@ -32,7 +32,7 @@ Aggregates::Aggregates(const Grid &fine, const Grid::Cuts &blocks, const FixedRo
       block_of_[axis].push_back(block_at(blocks[axis], fine.box.start[axis] + i) - coarse_.box.start[axis]);
   for (Index i = 0; i <= extent_[0]; ++i)
     if (i == 0 || i == extent_[0] || block_of_[0][i] != block_of_[0][i - 1]) starts_.push_back(i);
-  for (const auto &entry : fixed_rows.diagonal_entries()) fixed_rows_.push_back(entry.first);
+  for (const auto &entry : fixed_rows.dirichlet_rows().entries) fixed_rows_.push_back(entry.first);
 }
 
 Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) const
@@ -126,7 +126,8 @@ const Real *Aggregates::prolonged_line(const Triple &line, const Real *coarse) c
   const Index block = first_block(line), first_row = number_of(line, extent_);
   if (first_row == 0) first_masked_ = end_masked_ = 0;
   if (first_row == 0 || block != valued_block_) {
-    std::transform(block_of_[0].begin(), block_of_[0].end(), values_.data(), [row = coarse + block](Index b) { return row[b]; });
+    std::transform(block_of_[0].begin(), block_of_[0].end(), values_.data(),
+                   [row = coarse + block](Index b) { return row[b]; });
     valued_block_ = block;
   }
   for (; first_masked_ < end_masked_; ++first_masked_) {

@@ -39,6 +39,7 @@ Inv::Inv(Stencil stencil, const Parameters &parameters)
       fixed_rows_(stencil)
 {
   const Grid &grid = original_.grid();
+  dirichlet_rows_ = fixed_rows_.dirichlet_rows();
   fixed_rows_.detach_couplings(stencil);
   if (folded_corners_) fold_corners(stencil, fixed_rows_);
   if (grid.processes[0] > 1) {
@@ -77,8 +78,6 @@ void Inv::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
   }
   if (transposed) fixed_rows_.eliminate_transposed(y, original_.halo());
 }
-
-void Inv::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const { fixed_rows_.solve(rhs, guess); }
 
 Description Inv::describe() const
 {

@@ -32,8 +32,6 @@ public:
   Parameters chosen() const { return parameters_; }
   void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const override;
   Description describe() const override;
-  bool needs_consistent_guess() const override { return fixed_rows_.referenced(); }
-  void make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const override;
 
 private:
   Inv(Stencil stencil, const Parameters &parameters);

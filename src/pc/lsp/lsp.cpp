@@ -1,8 +1,8 @@
 #include "pc/lsp/lsp.h"
 
 #include "grid/read_stencil.h"
-#include "petsc/pc_adapter.h"
 #include "petsc/log.h"
+#include "petsc/pc_adapter.h"
 
 #include <cmath>
 
@@ -56,6 +56,7 @@ void Lsp::choose_path(PC pc, Mat matrix)
   auto read = read_stencil(dm, matrix, state_of(pc).structure);
   if (auto *stencil = std::get_if<Stencil>(&read)) {
     stencil_.emplace(std::move(*stencil), *chosen_.scale, chosen_.degree);
+    dirichlet_rows_ = stencil_->fixed_rows().dirichlet_rows();
     return;
   }
   obstacle_ = std::get<NotAStencil>(read).reason;
@@ -91,11 +92,6 @@ void Lsp::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
 {
   if (stencil_) stencil_->apply(recurrence_, x, y, transposed);
   else general_->apply(recurrence_, x, y, transposed);
-}
-
-void Lsp::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const
-{
-  stencil_->fixed_rows().solve(rhs, guess);
 }
 
 Description Lsp::describe() const

@@ -37,8 +37,6 @@ public:
   Parameters chosen() const { return chosen_; }
   void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const override;
   Description describe() const override;
-  bool needs_consistent_guess() const override { return stencil_ && stencil_->fixed_rows().referenced(); }
-  void make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const override;
 
 private:
   void choose_path(PC pc, Mat matrix);

@@ -45,6 +45,7 @@ Sadi::Sadi(PC pc, Stencil stencil, const Parameters &parameters)
       tuning_(choose_cycle(pc, splitting_, parameters)), iteration_(splitting_)
 {
   splitting_.release_diagonals();
+  dirichlet_rows_ = fixed_rows_.dirichlet_rows();
 }
 
 Sadi::Parameters Sadi::chosen() const
@@ -68,8 +69,6 @@ void Sadi::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
   fixed_rows_.solve(x, y);
   if (transposed) fixed_rows_.eliminate_transposed(y, halo);
 }
-
-void Sadi::make_guess_consistent(const PetscScalar *rhs, PetscScalar *guess) const { fixed_rows_.solve(rhs, guess); }
 
 Description Sadi::describe() const
 {

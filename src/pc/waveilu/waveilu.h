@@ -26,7 +26,7 @@ public:
   Parameters chosen() const { return {parameters_.levels, parameters_.relax, factors().precision()}; }
   Description describe() const override;
   /// The iterations are to be those of PETSc's ILU, so the guess is left alone.
-  bool needs_consistent_guess() const override { return false; }
+  bool adapts_guess() const override { return false; }
 
 private:
   void factorize(const Stencil &stencil);

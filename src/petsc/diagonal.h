@@ -1,0 +1,18 @@
+#pragma once
+
+#include "petsc/buffer.h"
+#include "petsc/dirichlet_rows.h"
+#include "petsc/local_rows.h"
+
+namespace gridsweep {
+
+/// The diagonal of this rank's rows of a general matrix, and the rows that need attention.
+struct Diagonal {
+  explicit Diagonal(const LocalRows &rows);
+
+  Buffer<PetscScalar> values; // 1 for an empty row
+  DirichletRows fixed;        // with the empty rows; `referenced` is not set
+  std::optional<std::ptrdiff_t> first_not_finite, first_zero;
+};
+
+} // namespace gridsweep
