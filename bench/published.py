@@ -65,7 +65,8 @@ class Examples:
                               text=True).stdout
 
     def beside(self, published: int, command: str) -> str:
-        return f"{published} / " + re.findall(r"(\d+) iterations", self.output(command))[0]
+        counts = re.findall(r"(\d+) iterations", self.output(command))
+        return f"{published} / {counts[0]}"
 
     def history(self, command: str) -> list[float]:
         return [float(norm) for norm in re.findall(r"Residual norm (\S+)", self.output(command + " -ksp_monitor"))]

@@ -46,7 +46,8 @@ BOOST_AUTO_TEST_CASE(polynomials)
   check_meurant_row({{{}, {}, {}, 69, {}}}, scaled, degree + "2" + pb14);
   check_meurant_row({{{}, {}, {}, 66, {}}}, scaled, degree + "3" + pb14);
   // This polynomial is indefinite, at which cg stops. Gropp's form of it goes on, as the review does.
-  check_meurant_row({{{}, {}, {}, {}, 2743}}, scaled, "-ksp_type groppcg " + degree + "1" + scaled_gershgorin_bounds(Meurant::Pb26));
+  check_meurant_row({{{}, {}, {}, {}, 2743}}, scaled,
+                    "-ksp_type groppcg " + degree + "1" + scaled_gershgorin_bounds(Meurant::Pb26));
 }
 
 BOOST_AUTO_TEST_CASE(block_factorizations)

@@ -67,7 +67,8 @@ BOOST_AUTO_TEST_CASE(so_does_geometric_multigrid_with_ilu_1)
 BOOST_AUTO_TEST_CASE(every_type_smooths_galerkin_operators_down_to_tiny_grids)
 {
   for (const std::string &smoother :
-       {chebyshev + "dric -mg_levels_pc_dric_variant ic", one_step + "waveilu -mg_levels_pc_waveilu_levels 1", gauss_seidel, chebyshev + "mcilu -mg_levels_pc_mcilu_alpha 0", chebyshev + "lsp -mg_levels_pc_lsp_degree 2",
+       {chebyshev + "dric -mg_levels_pc_dric_variant ic", one_step + "waveilu -mg_levels_pc_waveilu_levels 1",
+        gauss_seidel, chebyshev + "mcilu -mg_levels_pc_mcilu_alpha 0", chebyshev + "lsp -mg_levels_pc_lsp_degree 2",
         one_step + "linejacobi -mg_levels_ksp_richardson_scale 0.7", one_step + "sadi -mg_levels_pc_sadi_omega 0.3",
         one_step + "inv", sainv}) {
     BOOST_TEST(iterations(Meurant::Poisson, 65, geometric(65) + smoother) <= 9, smoother);
