@@ -45,6 +45,8 @@ foreach(source ${suite_sources})
       gridsweep_test(${suite}_${ranks} ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:test_${name}> --run_test=${suite})
       # The pattern is that of a leak under -malloc_dump.
       set_tests_properties(${suite}_${ranks} PROPERTIES LABELS "suites;ranks_${ranks}" FAIL_REGULAR_EXPRESSION "] *[0-9]+ bytes ")
+      # Ranks that yield while they wait would starve beside a test that computes.
+      set_tests_properties(${suite}_${ranks} PROPERTIES PROCESSORS ${ranks})
     endforeach()
   endforeach()
 endforeach()

@@ -46,6 +46,7 @@ fetch_content)
   solves out/app
   ;;
 makefile)
+  rm app.F90 # PETSc's rules would prefer it to app.c
   make -f petsc.mk app PETSC_DIR="${PETSC_DIR:-$petsc}" PREFIX="$prefix"
   solves ./app
   ;;
