@@ -39,8 +39,8 @@ def commands_of_the_readme_work(source, build, application):
         if command.startswith("make"):
             run(command + " --dry-run", source)  # one of them is running this test
         else:
-            command = command.replace("./app", application).replace("/path/to/", "build/")
-            output = run(command.replace("build/", f"{build}/") + " -ksp_converged_reason", source)
+            command = command.replace("/path/to/", f"{build}/").replace("./app", application)
+            output = run(command + " -ksp_converged_reason", source)
             assert "converged due to" in output
 
 
