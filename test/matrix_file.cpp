@@ -33,11 +33,11 @@ BOOST_AUTO_TEST_SUITE(matrix_file) // ranks: 1 3
 BOOST_AUTO_TEST_CASE(files_read_the_same_however_they_were_saved)
 {
   const Vector expected{4, -1.5, -1.5, 20};
+  const std::string loosely_typed = "%%MATRIXMARKET Matrix COORDINATE Real Symmetric\r\n% note\r\n\r\n 2\t2 3\r\n"
+                                    "1 1 +0.4D+01\r\n\r\n1 2 -15d-1\r\n2 2 20";
   for (const std::string &text :
        std::vector<std::string>{banner + "symmetric\n" + triangle, "\xef\xbb\xbf" + banner + "symmetric\n" + triangle,
-                                utf16(banner + "symmetric\r\n" + triangle),
-                                "%%MATRIXMARKET Matrix COORDINATE Real Symmetric\r\n% note\r\n\r\n 2\t2 3\r\n1 1 "
-                                "+0.4D+01\r\n\r\n1 2 -15d-1\r\n2 2 20",
+                                utf16(banner + "symmetric\r\n" + triangle), loosely_typed,
                                 banner + "general\r2 2 5\r1 1 3\r1 1 1\r1 2 -1.5\r2 1 -1.5\r2 2 20\r",
                                 "2 2 4\n1 1 4\n1 2 -1.5\n2 1 -1.5\n2 2 20\n",
                                 "%%MatrixMarket matrix array real symmetric\n2 2\n4\n-1.5\n20\n"})
