@@ -1,5 +1,7 @@
 #include "doi_hoshi.h"
 
+#include "solve.h"
+
 #include <gridsweep.h>
 
 #include <algorithm>
@@ -74,13 +76,9 @@ PetscErrorCode create_doi_hoshi(MPI_Comm comm, PetscInt example, PetscInt varian
 
 PetscErrorCode configure_doi_hoshi(KSP ksp)
 {
-  PC pc = nullptr;
   PetscFunctionBeginUser;
-  PetscCall(KSPSetType(ksp, KSPBCGS));
+  PetscCall(configure_solver(ksp, KSPBCGS, PCMCILU));
   PetscCall(KSPSetPCSide(ksp, PC_RIGHT));
-  PetscCall(KSPSetTolerances(ksp, 1e-6, 1e-50, 1e10, 10000));
-  PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PCSetType(pc, PCMCILU));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -65,15 +65,22 @@ PetscErrorCode solve_and_report(const System &system, const Configure &configure
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode configure_cg(KSP ksp, PCType type, KSPNormType norm)
+PetscErrorCode configure_solver(KSP ksp, KSPType method, PCType type)
 {
   PC pc = nullptr;
   PetscFunctionBeginUser;
-  PetscCall(KSPSetType(ksp, KSPCG));
-  PetscCall(KSPSetNormType(ksp, norm));
+  PetscCall(KSPSetType(ksp, method));
   PetscCall(KSPSetTolerances(ksp, 1e-6, 1e-50, 1e10, 10000));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode configure_cg(KSP ksp, PCType type, KSPNormType norm)
+{
+  PetscFunctionBeginUser;
+  PetscCall(configure_solver(ksp, KSPCG, type));
+  PetscCall(KSPSetNormType(ksp, norm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
