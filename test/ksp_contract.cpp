@@ -118,6 +118,21 @@ BOOST_AUTO_TEST_CASE(new_values_and_a_new_size_are_noticed)
   });
 }
 
+BOOST_AUTO_TEST_CASE(new_values_alone_repeat_no_analysis_of_the_pattern)
+{
+  for_each_type([&](const std::string &type) {
+    set_values(model.matrix, system);
+    const int before = event_count("GSAnalyze");
+    const Solver solver(system, type);
+    check_solves(solver);
+    const int count = event_count("GSAnalyze");
+    check(MatScale(system.matrix, 2));
+    check_solves(solver, 0.5);
+    BOOST_TEST(count > before);
+    BOOST_TEST(event_count("GSAnalyze") == count);
+  });
+}
+
 BOOST_AUTO_TEST_CASE(exact_convergence_divides_by_nothing)
 {
   for (const PetscReal value : {0.0, 1.0})

@@ -121,23 +121,39 @@ BOOST_AUTO_TEST_CASE(new_values_and_a_new_pattern_are_noticed)
 
 BOOST_AUTO_TEST_CASE(new_values_alone_repeat_no_analysis_of_the_pattern)
 {
-  check(PetscLogDefaultBegin());
-  const auto analyses = [] {
-    PetscLogEvent event = 0;
-    PetscEventPerfInfo info{};
-    check(PetscLogEventGetId("GSAnalyze", &event));
-    check(PetscLogEventGetPerfInfo(0, event, &info));
-    return info.count;
-  };
-  for_each_type([&](const std::string &type) {
-    const Solver solver(system, type);
-    const Vector before = solver.apply(x);
+  const auto analyses = [] { return event_count("GSAnalyze") + event_count("MatLUFactorSym"); };
+  Dense changed = model.matrix; // with the same strongest axis, which linejacobi follows
+  for (std::size_t i = 0; i < changed.size(); ++i) changed[i][i] *= 1 + std::abs(y[i]);
+  const auto check_reuse = [&](const System &changing, const std::string &options) {
+    set_values(model.matrix, changing);
+    const Solver solver(changing, options);
+    solver.apply(x);
     const int count = analyses();
-    check(MatScale(system.matrix, 2));
-    BOOST_TEST(relative_error(combination(2, solver.apply(x), 0, x), before) < 1e-9);
+    set_values(changed, changing);
+    const Vector result = solver.apply(x);
     BOOST_TEST(analyses() == count);
-  });
-  BOOST_TEST(analyses() > 0);
+    BOOST_TEST(relative_error(result, Solver(changing, options).apply(x)) < 1e-12);
+    if (!contains(options, "ainv")) BOOST_TEST(analyses() > count); // whose pattern follows the values
+  };
+  for_each_type([&](const std::string &type) { check_reuse(system, type); });
+  check_reuse(system, "-pc_type dric -pc_dric_aggregate 20");
+  check_reuse(system, "-pc_type waveilu -pc_waveilu_levels 2");
+  System blocked;
+  create_plain(PETSC_COMM_WORLD, model.matrix, blocked, 2);
+  check_reuse(blocked, "-pc_type waveilu -pc_waveilu_levels 2");
+}
+
+BOOST_AUTO_TEST_CASE(a_kept_pattern_of_fill_gives_way_to_a_new_one)
+{
+  const std::string options = "-pc_type waveilu -pc_waveilu_levels 1";
+  System first, second;
+  create_plain(PETSC_COMM_WORLD, model.matrix, first, 2);
+  create_plain(PETSC_COMM_WORLD, Model({2, {12, 13, 1}}, {}).matrix, second, 2); // as many rows and entries
+  Solver solver(first, options);
+  solver.apply(x);
+  solver.set_system(second);
+  const Vector result = solver.apply(x);
+  BOOST_TEST(relative_error(result, Solver(second, options).apply(x)) < 1e-12);
 }
 
 BOOST_AUTO_TEST_CASE(reuse_keeps_the_old_preconditioner)

@@ -3,6 +3,23 @@
 namespace gridsweep {
 namespace {
 
+/// Of a row, on one side of the diagonal.
+struct Part {
+  void add(Index delta, Real value)
+  {
+    links.push_back({static_cast<Cell>(delta), 0});
+    values.push_back(value);
+  }
+  void clear()
+  {
+    links.clear();
+    values.clear();
+  }
+
+  std::vector<RowPattern::Link> links;
+  std::vector<Real> values;
+};
+
 std::vector<Run> consecutive_runs(const std::vector<Index> &order)
 {
   std::vector<Run> runs;
@@ -17,12 +34,12 @@ std::vector<Run> consecutive_runs(const std::vector<Index> &order)
 
 RowFactors factorize_diagonal(const LocalBlock &block, const std::vector<Index> &order, const Relaxation &relaxation)
 {
-  RowFactors factors(block.cells(), consecutive_runs(order),
-                     block.entry_count() / std::max<Index>(block.size(), 1) + 1);
+  const auto pattern = std::make_shared<RowPattern>(block.cells()); // of the nonzero values
+  RowFactors factors(block.cells(), consecutive_runs(order), pattern, block.entry_count());
   const Buffer<bool> done(block.size(), false);
   const Buffer<Elimination> eliminations(block.size());
   PivotGuard guard;
-  std::vector<RowFactors::Entry> lower, upper;
+  Part lower, upper;
   for (const Index row : order) {
     lower.clear();
     upper.clear();
@@ -31,19 +48,21 @@ RowFactors factorize_diagonal(const LocalBlock &block, const std::vector<Index> 
       if (value == 0) return;
       if (done[column]) {
         pivot -= value * eliminations[column].reduction(block.entry(column, row), row > column);
-        lower.push_back({value * factors.inverse_pivot(block.cell(column)), block.cell(column), 0});
+        lower.add(column - row, value * factors.inverse_pivot(block.cell(column)));
       } else {
         (column > row ? sum_after : sum_before) += value;
-        upper.push_back({value, block.cell(column), 0});
+        upper.add(column - row, value);
       }
     });
     pivot = guard.accept(pivot, block.diagonal(row), [&] { return Triple{row, 0, 0}; });
-    for (RowFactors::Entry &entry : upper) entry.value *= 1 / pivot;
-    factors.add_row(block.cell(row), lower, pivot, upper);
+    for (Real &value : upper.values) value *= 1 / pivot;
+    pattern->add_row(block.cell(row), lower.links, upper.links);
+    Real *values = factors.add_row(block.cell(row), 1 / pivot);
+    std::copy(upper.values.begin(), upper.values.end(), std::copy(lower.values.begin(), lower.values.end(), values));
     eliminations[row] = Elimination(relaxation, pivot, sum_after, sum_before);
     done[row] = true;
   }
-  factors.set_pivots(guard.report(block.comm(), [&](const Triple &point) { return block.name(point); }));
+  factors.set_pivots(guard.report(block));
   return factors;
 }
 

@@ -33,6 +33,8 @@ public:
   Cell of_local(const Triple &point) const { return static_cast<Cell>(layout_.index(point)); }
   /// Where a point inside the grid is kept, relative to the box. None if it is too far away.
   std::optional<Triple> place_of(const Triple &global) const;
+  /// The point must have a place.
+  Cell of_global(const Triple &global) const { return of_local(*place_of(global)); }
   Triple global_of(Cell cell) const;
   bool owns(const Triple &global) const { return grid_.box.contains(global); }
   int owner(const Triple &global) const { return static_cast<int>(number_of(grid_.owner(global), grid_.processes)); }

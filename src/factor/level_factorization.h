@@ -1,4 +1,5 @@
-// ILU(k) in natural order. `relax` is the part of the dropped fill that goes to the diagonal.
+// ILU(k) in natural order. `relax` is the part of the dropped fill that goes to the diagonal. The pattern is kept in
+// the Structure for later set-ups.
 #pragma once
 
 #include "factor/local_block.h"
@@ -11,6 +12,6 @@ namespace gridsweep {
 RowFactors factorize_levels(const Stencil &stencil, std::vector<Run> runs, Index levels, Real relax);
 
 /// Collective. Each rank factorizes its own block.
-RowFactors factorize_levels(const LocalBlock &block, Index levels, Real relax);
+RowFactors factorize_levels(const LocalBlock &block, Structure &structure, Index levels, Real relax);
 
 } // namespace gridsweep

@@ -2,6 +2,8 @@
 
 #include "petsc/collective.h"
 
+#include <string_view>
+
 namespace gridsweep {
 
 LocalBlock::LocalBlock(Mat matrix)
@@ -26,6 +28,23 @@ Real LocalBlock::entry(Index row, Index column) const
   const PetscInt *end = own.columns + own.starts[row + 1];
   const PetscInt *found = std::lower_bound(own.columns + own.starts[row], end, column);
   return found != end && *found == column ? own.values[found - own.columns] : 0;
+}
+
+Real LocalBlock::read(const Triple &point, std::vector<Coupling> &couplings) const
+{
+  couplings.clear();
+  for_each_coupling(point[0], [&](Index column, Real value) { couplings.push_back({cell(column), value}); });
+  return diagonal(point[0]);
+}
+
+/// Not the matrix's nonzero state, which misses changes in the formats that are read through a copy.
+std::string LocalBlock::pattern_key() const
+{
+  const auto hash = [](const PetscInt *array, Index count) {
+    return std::hash<std::string_view>()({reinterpret_cast<const char *>(array), count * sizeof(PetscInt)});
+  };
+  return format(" rows %td %td %zx %zx", size(), entry_count(), hash(rows_.own().starts, size() + 1),
+                hash(rows_.own().columns, entry_count()));
 }
 
 } // namespace gridsweep

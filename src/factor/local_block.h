@@ -1,12 +1,12 @@
 #pragma once
 
-#include "factor/cells.h"
+#include "factor/row_source.h"
 #include "petsc/diagonal.h"
 
 namespace gridsweep {
 
 /// What the general path factorizes: the entries of any assembled matrix in this rank's rows and columns.
-class LocalBlock {
+class LocalBlock final : public RowSource {
 public:
   /// Collective. Throws a Breakdown for an entry that is not finite, or a zero on the diagonal of a row that has
   /// others.
@@ -16,7 +16,7 @@ public:
   Index size() const { return rows_.count(); }
   Index entry_count() const { return rows_.own().starts[size()]; }
   /// The rows as a line of points on this rank alone.
-  const Cells &cells() const { return cells_; }
+  const Cells &cells() const override { return cells_; }
   Cell cell(Index row) const { return cells_.of_local({row, 0, 0}); }
   std::string name(const Triple &point) const { return format("row %td", first_row_ + point[0]); }
 
@@ -30,6 +30,9 @@ public:
     for (Index e = own.starts[row]; e < own.starts[row + 1]; ++e)
       if (own.columns[e] != row) visit(Index{own.columns[e]}, own.values[e]);
   }
+
+  Real read(const Triple &point, std::vector<Coupling> &couplings) const override;
+  std::string pattern_key() const override;
 
   /// Taken as referenced if there are any.
   const DirichletRows &fixed_rows() const { return diagonal_.fixed; }

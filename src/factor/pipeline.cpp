@@ -69,7 +69,7 @@ void Pipeline::receive(int rank)
     const double *end = record + 2 + static_cast<Index>(record[1]);
     const Triple global = point_number(number, grid.size);
     arrived_.insert(number);
-    transfer.cells.push_back(cells_.of_local(*cells_.place_of(global)));
+    transfer.cells.push_back(cells_.of_global(global));
     if (on_arrival_) on_arrival_(global, record + 2, end);
     record = end;
   }

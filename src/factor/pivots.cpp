@@ -4,6 +4,16 @@
 
 namespace gridsweep {
 
+PivotReport PivotGuard::report(const Grid &grid) const
+{
+  return report(grid.comm, [&](const Triple &point) { return "grid point " + grid.name(point); });
+}
+
+PivotReport PivotGuard::report(const LocalBlock &block) const
+{
+  return report(block.comm(), [&](const Triple &point) { return block.name(point); });
+}
+
 PivotReport PivotGuard::report(MPI_Comm comm, const std::function<std::string(const Triple &)> &name) const
 {
   const auto message = [&](const char *start, const std::optional<Triple> &point) {

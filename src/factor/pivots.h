@@ -1,7 +1,7 @@
 // How pivots are modified, and how bad ones are mended.
 #pragma once
 
-#include "grid/grid.h"
+#include "factor/local_block.h"
 
 #include <algorithm>
 #include <cmath>
@@ -69,10 +69,13 @@ public:
     return pivot;
   }
 
-  /// Collective. Throws a Breakdown if a pivot was not finite. `name` describes a point.
-  PivotReport report(MPI_Comm comm, const std::function<std::string(const Triple &)> &name) const;
+  /// Collective. Throws a Breakdown if a pivot was not finite.
+  PivotReport report(const Grid &grid) const;
+  PivotReport report(const LocalBlock &block) const;
 
 private:
+  PivotReport report(MPI_Comm comm, const std::function<std::string(const Triple &)> &name) const;
+
   Real smallest_ = PETSC_MAX_REAL, largest_ = 0;
   Index replaced_ = 0;
   std::optional<Triple> first_replaced_, overflow_;

@@ -2,21 +2,10 @@
 
 namespace gridsweep {
 
-RowFactors::RowFactors(Cells cells, std::vector<Run> runs, Index expected_entries_per_row)
-    : cells_(std::move(cells)), runs_(std::move(runs)), rows_(cells_.layout().size),
-      entries_(expected_entries_per_row * volume(cells_.layout().extent))
+RowFactors::RowFactors(Cells cells, std::vector<Run> runs, std::shared_ptr<const RowPattern> pattern, Index capacity)
+    : cells_(std::move(cells)), runs_(std::move(runs)), pattern_(std::move(pattern)), remote_(cells_),
+      starts_(cells_.layout().size), values_(capacity + cells_.layout().size)
 {
-  if (volume(cells_.grid().processes) == 1) return;
-  remote_ = Buffer<bool>(cells_.layout().size, true);
-  for_each_point(cells_.layout().extent, [&](const Triple &point) { remote_[cells_.of_local(point)] = false; });
-}
-
-void RowFactors::add_row(Cell cell, const std::vector<Entry> &lower, Real pivot, const std::vector<Entry> &upper)
-{
-  rows_[cell] = {entries_.size(), static_cast<std::int32_t>(lower.size()), static_cast<std::int32_t>(upper.size()),
-                 1 / pivot};
-  Entry *stored = entries_.extend(static_cast<Index>(lower.size() + upper.size()));
-  std::copy(upper.begin(), upper.end(), std::copy(lower.begin(), lower.end(), stored));
 }
 
 template <class Coefficient>
@@ -28,15 +17,15 @@ void RowFactors::write_alike(const Run &run, const std::vector<Cell> &deltas, Sw
     return static_cast<Cell>(first + e * step);
   };
   const auto for_each_remote = [&](bool in_upper, auto visit) {
-    for (Index e = 0; remote_ && e < run.count; ++e)
-      for (const Entry &entry : part(cell(e), in_upper))
-        if (remote_[entry.cell]) visit(cells_.grid().box.start + run.point(e), cells_.global_of(entry.cell));
+    for (Index e = 0; remote_.any() && e < run.count; ++e)
+      remote_.for_each_among(cell(e), pattern_->part(cell(e), in_upper),
+                             [&](const Triple &other) { visit(cells_.grid().box.start + run.point(e), other); });
   };
   pipeline.begin_run(run.stage, program.run_count());
   for_each_remote(upper, [&](const Triple &, const Triple &other) { pipeline.require(other); });
   program.add(run, deltas, [&](Index t) {
     const bool is_pivot = t == static_cast<Index>(deltas.size());
-    return [=](Index e) { return is_pivot ? inverse_pivot(cell(e)) : part(cell(e), upper).first[t].value; };
+    return [=](Index e) { return is_pivot ? inverse_pivot(cell(e)) : values(cell(e), upper)[t]; };
   });
   // Across ranks the pattern is symmetric, so the other triangle tells who needs these rows.
   for_each_remote(!upper, [&](const Triple &global, const Triple &other) { pipeline.publish(global, other); });
@@ -50,16 +39,18 @@ void RowFactors::write(SweepProgram<Coefficient> &program) const
   std::vector<Cell> deltas;
   for (std::size_t r = 0; r < runs_.size(); ++r) {
     const Run run = upper ? runs_[runs_.size() - 1 - r].reversed() : runs_[r];
-    const auto has_deltas = [&](Cell cell) {
-      const Entries entries = part(cell, upper);
-      return std::equal(entries.begin(), entries.end(), deltas.begin(), deltas.end(),
-                        [&](const Entry &entry, Cell delta) { return entry.cell - cell == delta; });
+    const auto has_deltas = [&](Index e) {
+      const Cell row = cells_.of_local(run.point(e));
+      if (pattern_->share_shape(row, static_cast<Cell>(row - run.step))) return true;
+      const RowPattern::Links links = pattern_->part(row, upper);
+      return std::equal(links.begin(), links.end(), deltas.begin(), deltas.end(),
+                        [](const RowPattern::Link &link, Cell delta) { return link.delta == delta; });
     };
     for (Index from = 0, end = 0; from < run.count; from = end) {
       const Cell first = cells_.of_local(run.point(from));
       deltas.clear();
-      for (const Entry &entry : part(first, upper)) deltas.push_back(entry.cell - first);
-      for (end = from + 1; end < run.count && has_deltas(cells_.of_local(run.point(end)));) ++end;
+      for (const RowPattern::Link &link : pattern_->part(first, upper)) deltas.push_back(link.delta);
+      for (end = from + 1; end < run.count && has_deltas(end);) ++end;
       write_alike(run.part(from, end - from), deltas, program, pipeline);
     }
   }

@@ -1,45 +1,41 @@
 #pragma once
 
 #include "factor/pivots.h"
+#include "factor/remote_cells.h"
 #include "factor/sweep_program.h"
 
 namespace gridsweep {
 
-/// Factors (I + L) P (I + U) with a list of entries for each row, as the factorizations with fill and those of general
-/// matrices produce them. Rows with equal offsets are found when they are written, and swept together.
+/// Factors (I + L) P (I + U) on any pattern, as the factorizations with fill and those of general matrices produce
+/// them. Rows with equal offsets are found when they are written, and swept together.
 class RowFactors {
 public:
-  struct Entry {
-    Real value;
-    Cell cell;          // negative for a column that is too far from this rank to matter
-    std::int32_t level; // of fill
-  };
-
-  struct Entries {
-    const Entry *first, *last;
-
-    const Entry *begin() const { return first; }
-    const Entry *end() const { return last; }
-    Index size() const { return last - first; }
-  };
-
-  RowFactors(Cells cells, std::vector<Run> runs, Index expected_entries_per_row);
+  /// The pattern may still grow; `capacity` is the number of entries to expect.
+  RowFactors(Cells cells, std::vector<Run> runs, std::shared_ptr<const RowPattern> pattern, Index capacity);
 
   const Cells &cells() const { return cells_; }
   const std::vector<Run> &runs() const { return runs_; }
-  Index terms_per_row() const { return entries_.size() / 2 / std::max<Index>(volume(cells_.layout().extent), 1) + 1; }
-
-  void add_row(Cell cell, const std::vector<Entry> &lower, Real pivot, const std::vector<Entry> &upper);
-  Entries part(Cell cell, bool upper) const
+  const RowPattern &pattern() const { return *pattern_; }
+  const RemoteCells &remote() const { return remote_; }
+  Index terms_per_row() const
   {
-    const Row &row = rows_[cell];
-    const Entry *middle = entries_.data() + row.start + row.lower;
-    return upper ? Entries{middle, middle + row.upper} : Entries{middle - row.lower, middle};
+    return pattern_->entry_count() / 2 / std::max<Index>(volume(cells_.layout().extent), 1) + 1;
   }
-  Real inverse_pivot(Cell cell) const { return rows_[cell].inverse_pivot; }
 
-  /// Whether a cell belongs to another rank.
-  bool is_remote(Cell cell) const { return remote_ && remote_[cell]; }
+  /// Returns the place for the values of a row of the pattern: the lower part, then the upper.
+  Real *add_row(Cell row, Real inverse_pivot)
+  {
+    const Index lower = pattern_->part(row, false).size();
+    Real *values = values_.extend(lower + 1 + pattern_->part(row, true).size());
+    *values++ = inverse_pivot;
+    starts_[row] = values - values_.data();
+    return values;
+  }
+  const Real *values(Cell row, bool upper) const
+  {
+    return values_.data() + starts_[row] + (upper ? pattern_->part(row, false).size() : 0);
+  }
+  Real inverse_pivot(Cell row) const { return values_[starts_[row] - 1]; }
 
   void set_pivots(PivotReport report) { report_ = std::move(report); }
   const PivotReport &pivots() const { return report_; }
@@ -49,21 +45,16 @@ public:
   void write(SweepProgram<Coefficient> &program) const;
 
 private:
-  struct Row {
-    Index start;
-    std::int32_t lower, upper;
-    Real inverse_pivot;
-  };
-
   template <class Coefficient>
   void write_alike(const Run &run, const std::vector<Cell> &deltas, SweepProgram<Coefficient> &program,
                    Pipeline &pipeline) const;
 
   Cells cells_;
   std::vector<Run> runs_;
-  Buffer<Row> rows_;
-  Buffer<bool> remote_; // empty on one rank
-  GrowingBuffer<Entry> entries_;
+  std::shared_ptr<const RowPattern> pattern_;
+  RemoteCells remote_;
+  Buffer<Index> starts_;
+  GrowingBuffer<Real> values_;
   PivotReport report_{};
 };
 

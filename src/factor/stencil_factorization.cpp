@@ -34,13 +34,6 @@ void eliminate_run(Index cell, const Run &run, const Successor *successors, std:
   }
 }
 
-std::string schedule_name(const Stencil &stencil)
-{
-  std::string name = "schedule of slots";
-  for (const int slot : stencil.neighbour_slots()) name += " " + std::to_string(slot);
-  return name;
-}
-
 } // namespace
 
 const Real *StencilFactorization::entries(int slot, bool transposed) const
@@ -65,7 +58,7 @@ void StencilFactorization::for_each_remote(const Run &run, const Schedule::Links
 StencilFactorization::StencilFactorization(const Stencil &stencil, const Ordering &ordering,
                                            const Relaxation &relaxation)
     : stencil_(stencil), cells_(stencil.grid(), 1),
-      schedule_(stencil.grid().reuse<Schedule>(schedule_name(stencil), stencil, cells_, ordering)),
+      schedule_(stencil.grid().reuse<Schedule>("schedule" + stencil.signature(), stencil, cells_, ordering)),
       pivots_(stencil.layout())
 {
   const Grid &grid = cells_.grid();
@@ -92,7 +85,7 @@ StencilFactorization::StencilFactorization(const Stencil &stencil, const Orderin
     });
   }
   pipeline.finish(0);
-  report_ = guard.report(grid.comm, [&](const Triple &point) { return "grid point " + grid.name(point); });
+  report_ = guard.report(grid);
 
   // From here on only the inverses are needed. Outside the grid they are zero.
   std::for_each(pivots_.data(), pivots_.data() + cells_.layout().size,
@@ -161,8 +154,9 @@ void StencilFactorization::write(SweepProgram<Coefficient> &program) const
     const Index cell = cells_.of_local(run.first), step = run.step;
     program.add(run, deltas, [&](Index t) {
       // L is divided by the pivot of its column, and U by that of its row.
-      const Real *coupling = t < static_cast<Index>(deltas.size()) ? couplings[t] + cell : nullptr;
-      const Real *inverse = pivots_.data() + cell + (forward ? deltas[t] : 0);
+      const bool is_pivot = t == static_cast<Index>(deltas.size());
+      const Real *coupling = is_pivot ? nullptr : couplings[t] + cell;
+      const Real *inverse = pivots_.data() + cell + (forward && !is_pivot ? deltas[t] : 0);
       return [=](Index e) { return coupling ? coupling[e * step] * inverse[e * step] : inverse[e * step]; };
     });
     for_each_remote(run, *piece.links, !forward,

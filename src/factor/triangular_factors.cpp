@@ -66,7 +66,8 @@ GridsweepPrecision TriangularFactors::precision() const
 
 Description TriangularFactors::describe() const
 {
-  Description lines{format("factors stored in %s precision", programs_.index() == 0 ? "single" : "double")};
+  Description lines{
+      format("factors stored in %s precision", precision() == GRIDSWEEP_PRECISION_SINGLE ? "single" : "double")};
   if (pivots_.replaced > 0)
     lines.push_back(format("%td zero or wrong-signed pivots shifted to their diagonal entries, such as at %s",
                            pivots_.replaced, pivots_.first_replaced.c_str()));

@@ -85,4 +85,11 @@ std::string Grid::describe() const
   return text;
 }
 
+std::vector<Index> even_cuts(Index size, Index parts)
+{
+  std::vector<Index> cuts;
+  for (Index part = 0; part <= parts; ++part) cuts.push_back(part * (size / parts) + std::min(part, size % parts));
+  return cuts;
+}
+
 } // namespace gridsweep

@@ -61,6 +61,8 @@ struct Grid {
   /// Such as "(3, 7)", for a point relative to this rank's box.
   std::string name(const Triple &local_point) const;
   std::string describe() const;
+  /// Equal for equal grids, and on all ranks.
+  std::string signature() const;
 
   /// T(arguments...), or the one that an earlier set-up on this grid made under the same name.
   template <class T, class... Arguments>
@@ -79,10 +81,10 @@ struct Grid {
   Box box{};         // of this rank
   std::array<bool, 3> periodic{};
   Structure *structure = nullptr; // of the solver that is being set up
-
-private:
-  std::string signature() const;
 };
+
+/// As PETSc divides a DMDA or a Mat among ranks.
+std::vector<Index> even_cuts(Index size, Index parts);
 
 inline constexpr std::array<const char *, 3> axis_names{"x", "y", "z"};
 

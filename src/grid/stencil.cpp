@@ -25,6 +25,13 @@ bool Stencil::is_star() const
   return std::all_of(slots.begin(), slots.end(), [](int slot) { return axes_in(offset_of(slot)) == 1; });
 }
 
+std::string Stencil::signature() const
+{
+  std::string text = " slots";
+  for (const int slot : neighbour_slots()) text += " " + std::to_string(slot);
+  return text;
+}
+
 std::vector<int> Stencil::coupled_axes() const
 {
   const auto slots = neighbour_slots();
@@ -73,6 +80,13 @@ std::vector<Term> Stencil::neighbour_terms(bool transposed) const
 {
   std::vector<Term> terms;
   for (const int slot : neighbour_slots()) terms.push_back({coefficient(slot, transposed), offset_of(slot)});
+  return terms;
+}
+
+std::vector<Term> Stencil::all_terms() const
+{
+  std::vector<Term> terms = neighbour_terms();
+  terms.insert(terms.begin() + static_cast<Index>(terms.size()) / 2, {field(centre_slot), {}});
   return terms;
 }
 

@@ -29,6 +29,8 @@ public:
   bool has(int slot) const { return fields_[slot] || fields_[opposite(slot)]; }
   std::vector<int> neighbour_slots() const;
   bool is_star() const;
+  /// Equal for stencils with the same slots.
+  std::string signature() const;
   /// The axes along which any two points are coupled.
   std::vector<int> coupled_axes() const;
 
@@ -44,6 +46,8 @@ public:
   ConstView coefficient(int slot, bool transposed = false) const;
   /// After share(): all off-diagonal terms.
   std::vector<Term> neighbour_terms(bool transposed = false) const;
+  /// After share(): the same with the diagonal, in the order of the columns.
+  std::vector<Term> all_terms() const;
 
 private:
   Stencil(Grid grid, std::shared_ptr<const Halo> halo) : grid_(std::move(grid)), halo_(std::move(halo)) {}

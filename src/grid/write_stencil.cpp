@@ -30,20 +30,27 @@ Owned<DM, DMDestroy> create_dmda(const Grid &grid, bool star)
 
 } // namespace
 
-OwnedMat write_stencil(const Stencil &stencil)
+OwnedMat create_matrix(const Stencil &stencil)
 {
   const Grid &grid = stencil.grid();
-  std::vector<Term> terms = stencil.neighbour_terms();
-  terms.insert(terms.begin() + static_cast<Index>(terms.size()) / 2, {stencil.field(centre_slot), {}});
-  const auto rows = static_cast<PetscInt>(volume(stencil.extent())), per_row = static_cast<PetscInt>(terms.size());
-
+  const auto rows = static_cast<PetscInt>(volume(stencil.extent()));
+  const auto per_row = static_cast<PetscInt>(stencil.neighbour_slots().size()) + 1;
   // DMCreateMatrix() would cost more than all the rest.
   OwnedMat matrix;
-  const PetscInt *ownership = nullptr;
   GS_CALL(MatCreateAIJ(grid.comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, per_row, nullptr,
                        volume(grid.processes) > 1 ? per_row : 0, nullptr, matrix.out()));
+  GS_CALL(MatSetOption(matrix, MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
   GS_CALL(MatSetDM(matrix, create_dmda(grid, stencil.is_star())));
+  return matrix;
+}
+
+void write_stencil(const Stencil &stencil, Mat matrix)
+{
+  const Grid &grid = stencil.grid();
+  const std::vector<Term> terms = stencil.all_terms();
+  const PetscInt *ownership = nullptr;
   GS_CALL(MatGetOwnershipRanges(matrix, &ownership));
+  GS_CALL(MatZeroEntries(matrix));
   const Index first_row = ownership[number_of(grid.position, grid.processes)];
   const auto row_of = [&](const Triple &global) {
     if (grid.box.contains(global))
@@ -67,7 +74,6 @@ OwnedMat write_stencil(const Stencil &stencil)
   });
   GS_CALL(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   GS_CALL(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-  return matrix;
 }
 
 } // namespace gridsweep

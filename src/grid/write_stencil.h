@@ -4,7 +4,10 @@
 
 namespace gridsweep {
 
-/// Collective. An AIJ matrix on a DMDA of its own, from a shared stencil.
-OwnedMat write_stencil(const Stencil &stencil);
+/// Collective. An empty AIJ matrix with room for the stencil, on a DMDA of its own.
+OwnedMat create_matrix(const Stencil &stencil);
+
+/// Collective. Replaces the values of such a matrix by those of a shared stencil.
+void write_stencil(const Stencil &stencil, Mat matrix);
 
 } // namespace gridsweep

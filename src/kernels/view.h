@@ -21,6 +21,16 @@ using Triple = std::array<Index, 3>;
 inline Index dot(const Triple &a, const Triple &b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 inline Index volume(const Triple &extent) { return extent[0] * extent[1] * extent[2]; }
 
+/// A part of an array.
+template <class T>
+struct Span {
+  T *first, *last;
+
+  T *begin() const { return first; }
+  T *end() const { return last; }
+  Index size() const { return last - first; }
+};
+
 /// Values on a box of grid points, contiguous along x.
 template <class T>
 struct BasicView {

@@ -24,6 +24,7 @@ PetscErrorCode set_up(PC pc)
       state.method = state.build(pc, pc->pmat);
     } catch (const Breakdown &breakdown) {
       state.breakdown = breakdown.what();
+      state.structure.clear(); // an inner solver may remember its failure
       GS_CALL(PCSetFailedReason(pc, breakdown.reason));
       GS_REQUIRE(!pc->erroriffailure, comm_of(pc),
                  breakdown.reason == PC_FACTOR_NUMERIC_ZEROPIVOT ? PETSC_ERR_MAT_LU_ZRPVT : PETSC_ERR_NOT_CONVERGED,

@@ -33,6 +33,15 @@ public:
     return std::static_pointer_cast<T>(entry);
   }
 
+  /// For what a short key cannot describe: also makes it anew unless fits(kept), which must be the same on all ranks.
+  template <class T, class Make, class Fits>
+  std::shared_ptr<T> get(const std::string &key, Make make, Fits fits)
+  {
+    if (const auto kept = older_.find(key); kept != older_.end() && !fits(*static_cast<const T *>(kept->second.get())))
+      older_.erase(kept);
+    return get<T>(key, make);
+  }
+
 private:
   std::map<std::string, std::shared_ptr<void>> older_, latest_;
 };

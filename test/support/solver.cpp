@@ -27,6 +27,17 @@ void check(PetscErrorCode code)
   throw std::runtime_error("PETSc error " + std::to_string(code));
 }
 
+int event_count(const char *name)
+{
+  static const PetscErrorCode started = PetscLogDefaultBegin();
+  PetscLogEvent event = 0;
+  PetscEventPerfInfo info{};
+  check(started);
+  check(PetscLogEventGetId(name, &event));
+  check(PetscLogEventGetPerfInfo(0, event, &info));
+  return info.count;
+}
+
 std::string error_of(const std::function<void()> &action)
 {
   std::string message;

@@ -25,6 +25,9 @@ const std::vector<std::string> &registered_ksp_types();
 /// Runs the action once for each instruction set that the processor has, giving its name.
 void for_each_simd_target(const std::function<void(const std::string &)> &action);
 
+/// How often an event of -log_view has occurred since the first call.
+int event_count(const char *name);
+
 struct Outcome {
   KSPConvergedReason reason;
   PetscInt iterations;

@@ -15,14 +15,6 @@ std::vector<Index> ownership_of(Mat matrix)
   return {ranges, ranges + size_of(comm_of(matrix)) + 1};
 }
 
-/// As PETSc divides a DMDA or a Mat among ranks.
-std::vector<Index> even_cuts(Index size, Index parts)
-{
-  std::vector<Index> cuts{0};
-  for (Index part = 0; part < parts; ++part) cuts.push_back(cuts.back() + size / parts + (part < size % parts ? 1 : 0));
-  return cuts;
-}
-
 } // namespace
 
 Blocks::Blocks(Mat matrix, const std::optional<Grid> &found, const std::vector<PetscInt> &counts)

@@ -111,7 +111,7 @@ std::unique_ptr<cgmn::Sweeps> Cgmn::read_matrix(KSP ksp, Mat matrix)
     if (const auto *wide = std::get_if<Grid>(&found)) grid = *wide;
   }
   blocks_.emplace(matrix, grid, chosen_.blocks);
-  return cgmn::make_general_sweeps(matrix, *blocks_, obstacle);
+  return cgmn::make_general_sweeps(matrix, *blocks_, state_of(ksp).structure, obstacle);
 }
 
 /// SSOR's best parameter is about 2 / (1 + coupling), with the coupling taken for the smoothest error. On a grid a bump

@@ -63,7 +63,8 @@ struct Lodging {
 
 class GeneralSweeps final : public Sweeps {
 public:
-  GeneralSweeps(Mat matrix, const Blocks &blocks, std::string obstacle) : obstacle_(std::move(obstacle))
+  GeneralSweeps(Mat matrix, const Blocks &blocks, Structure &structure, std::string obstacle)
+      : obstacle_(std::move(obstacle))
   {
     PetscLayout row_layout = nullptr, column_layout = nullptr;
     GS_CALL(MatGetLayouts(matrix, &row_layout, &column_layout));
@@ -88,8 +89,8 @@ public:
         not_finite = format("NaN or Inf in row %" PetscInt_FMT, order[row]);
     }
     break_down_together(comm_of(matrix), PC_FACTOR_OTHER, not_finite);
-    rows.emplace(row_layout, by_row.homes, std::move(by_row.guests));
-    columns.emplace(column_layout, by_column.homes, std::move(by_column.guests));
+    rows = Placement::reuse(structure, "rows", row_layout, by_row.homes, by_row.guests);
+    columns = Placement::reuse(structure, "columns", column_layout, by_column.homes, by_column.guests);
   }
 
   ForwardSums sweep(const Vectors &v, const Forward &pass) const override
@@ -211,9 +212,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<Sweeps> make_general_sweeps(Mat matrix, const Blocks &blocks, const std::string &obstacle)
+std::unique_ptr<Sweeps> make_general_sweeps(Mat matrix, const Blocks &blocks, Structure &structure,
+                                            const std::string &obstacle)
 {
-  return std::make_unique<GeneralSweeps>(matrix, blocks, obstacle);
+  return std::make_unique<GeneralSweeps>(matrix, blocks, structure, obstacle);
 }
 
 } // namespace gridsweep::cgmn

@@ -10,6 +10,18 @@ Placement::Placement(PetscLayout layout, Homes homes, std::vector<Guest> guests)
   if (any_rank(layout->comm, !guests_.empty())) connect(layout);
 }
 
+std::shared_ptr<Placement> Placement::reuse(Structure &structure, const char *name, PetscLayout layout,
+                                            const Homes &homes, const std::vector<Guest> &guests)
+{
+  const auto fits = [&](const Placement &kept) {
+    const bool equal = kept.count_ == layout->n && kept.guests_ == guests &&
+                       std::equal(homes->data(), homes->data() + layout->n, kept.homes_->data());
+    return !any_rank(layout->comm, !equal);
+  };
+  return structure.get<Placement>(
+      name, [&] { return std::make_shared<Placement>(layout, homes, guests); }, fits);
+}
+
 /// The owners count the guests of each entry, and tell them its number among the shared ones.
 void Placement::connect(PetscLayout layout)
 {

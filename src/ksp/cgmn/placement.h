@@ -3,6 +3,7 @@
 #include "kernels/view.h"
 #include "petsc/buffer.h"
 #include "petsc/handle.h"
+#include "petsc/structure.h"
 
 #include <vector>
 
@@ -21,9 +22,14 @@ public:
   struct Guest {
     Index position;
     PetscInt entry; // in PETSc's numbering
+
+    bool operator==(const Guest &other) const { return position == other.position && entry == other.entry; }
   };
 
   Placement(PetscLayout layout, Homes homes, std::vector<Guest> guests);
+  /// A new one, unless the previous set-up left an equal one under this name.
+  static std::shared_ptr<Placement> reuse(Structure &structure, const char *name, PetscLayout layout,
+                                          const Homes &homes, const std::vector<Guest> &guests);
 
   void load(const PetscScalar *owned, PetscScalar *copies);
   /// Leaves the entries alone that have no copy.

@@ -65,8 +65,8 @@ public:
     }
     PetscLayout layout = nullptr;
     GS_CALL(MatGetLayouts(matrix, &layout, nullptr));
-    rows.emplace(layout, homes, std::vector<Placement::Guest>());
-    columns.emplace(layout, homes, std::move(guests));
+    rows = Placement::reuse(*stencil.grid().structure, "rows", layout, homes, {});
+    columns = Placement::reuse(*stencil.grid().structure, "columns", layout, homes, guests);
   }
 
   ForwardSums sweep(const Vectors &vectors, const Forward &pass) const override

@@ -31,7 +31,7 @@ public:
   /// The lengths of the arrays, which may have unused entries.
   Index row_length = 0, column_length = 0;
   Index entry_count = 0;
-  std::optional<Placement> rows, columns;
+  std::shared_ptr<Placement> rows, columns;
   Buffer<Real> divisors;
 };
 
@@ -39,7 +39,8 @@ public:
 std::unique_ptr<Sweeps> make_stencil_sweeps(Mat matrix, const Stencil &stencil, const Blocks &blocks,
                                             std::string &obstacle);
 /// Collective. Throws a Breakdown if an entry is not finite.
-std::unique_ptr<Sweeps> make_general_sweeps(Mat matrix, const Blocks &blocks, const std::string &obstacle);
+std::unique_ptr<Sweeps> make_general_sweeps(Mat matrix, const Blocks &blocks, Structure &structure,
+                                            const std::string &obstacle);
 
 /// Scales a row to norm 1 and returns its old norm; a zero row counts as having norm 1.
 inline Real normalize(PetscScalar *entries, Index count)

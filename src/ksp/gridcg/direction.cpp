@@ -17,7 +17,7 @@ Real update_line(const Direction &direction, const Triple &line, Real alpha, Rea
 } // namespace
 
 StencilDirection::StencilDirection(std::shared_ptr<const Stencil> stencil)
-    : stencil_(std::move(stencil)), terms_(stencil_->neighbour_terms()), p_(stencil_->layout())
+    : stencil_(std::move(stencil)), terms_(stencil_->all_terms()), p_(stencil_->layout())
 {
   const Grid &grid = stencil_->grid();
   const Layout &layout = stencil_->layout();
@@ -29,7 +29,6 @@ StencilDirection::StencilDirection(std::shared_ptr<const Stencil> stencil)
       if (const Triple point = ghost - term.offset; owned.contains(point))
         ghost_couplings_.push_back({point, ghosts_.back(), *term.coefficient.at(point)});
   });
-  terms_.insert(terms_.begin() + static_cast<Index>(terms_.size()) / 2, {stencil_->field(centre_slot), {}});
 }
 
 std::string StencilDirection::describe() const

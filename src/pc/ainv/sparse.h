@@ -9,45 +9,9 @@
 
 namespace gridsweep::ainv {
 
-/// A Buffer that grows. Capacity that stays unused is never touched, so a generous guess is cheap.
-template <class T>
-class GrowingBuffer {
-public:
-  explicit GrowingBuffer(Index capacity) : values_(capacity), capacity_(capacity) {}
-
-  /// Appends uninitialised entries and returns the first.
-  T *extend(Index count)
-  {
-    if (size_ + count > capacity_) {
-      capacity_ = 2 * (size_ + count);
-      Buffer<T> larger(capacity_);
-      std::copy_n(values_.data(), size_, larger.data());
-      values_ = std::move(larger);
-    }
-    size_ += count;
-    return values_.data() + size_ - count;
-  }
-
-  Index size() const { return size_; }
-  T *data() const { return values_.data(); }
-
-private:
-  Buffer<T> values_;
-  Index capacity_, size_ = 0;
-};
-
 struct Entry {
   Index index;
   Real value;
-};
-
-template <class T>
-struct Span {
-  T *first, *last;
-
-  T *begin() const { return first; }
-  T *end() const { return last; }
-  Index size() const { return last - first; }
 };
 
 /// The rows or the columns of a square matrix, appended in order.

@@ -18,6 +18,7 @@ Grid coarsened(const Grid &fine, const Grid::Cuts &blocks)
   for (int axis = 0; axis < 3; ++axis)
     for (Index &cut : cuts[axis]) cut = block_at(blocks[axis], cut);
   Grid coarse(fine.comm, fine.dimension, cuts);
+  coarse.structure = fine.structure;
   for (int axis = 0; axis < 3; ++axis) coarse.periodic[axis] = fine.periodic[axis] && coarse.size[axis] > 1;
   return coarse;
 }
@@ -49,8 +50,7 @@ Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) c
       if (!fields[slot]) fields[slot] = Field(Layout(coarse_));
     return fields[slot_of(offset)];
   };
-  std::vector<Term> terms = fine.neighbour_terms();
-  terms.push_back({fine.field(centre_slot), {}});
+  const std::vector<Term> terms = fine.all_terms();
   std::vector<Real> free_entries(extent_[0]);
   for_each_point({1, extent_[1], extent_[2]}, [&](const Triple &line) {
     const Triple blocks{0, block_of_[1][line[1]], block_of_[2][line[2]]};

@@ -2,9 +2,7 @@
 
 #include "factor/line_correction.h"
 #include "pc/dric/aggregates.h"
-#include "petsc/array_vec.h"
-
-#include <gridsweep.h>
+#include "pc/dric/coarse_solver.h"
 
 namespace gridsweep {
 
@@ -18,17 +16,13 @@ public:
   Real solve(const Real *x, bool transposed) const override;
   const Real *output_line(const Triple &line) const override;
 
-  KSP ksp() const { return ksp_; }
+  KSP ksp() const { return solver_->ksp(); }
   std::string describe() const;
 
 private:
-  void choose_solver(const Stencil &coarse, GridsweepPrecision precision);
-
   Aggregates aggregates_;
   Real weight_;
-  OwnedMat matrix_;
-  ArrayVec rhs_, solution_;
-  OwnedKSP ksp_;
+  std::shared_ptr<CoarseSolver> solver_;
 };
 
 } // namespace gridsweep

@@ -43,7 +43,8 @@ WaveIlu::WaveIlu(PC pc, Mat matrix, const Parameters &parameters) : parameters_(
   set_up(
       pc, matrix, StoredZeros::Count, [&](const Stencil &stencil, const FixedRows &) { factorize(stencil); },
       [&](const LocalBlock &block) {
-        keep(factorize_levels(block, parameters.levels, parameters.relax), parameters.precision);
+        keep(factorize_levels(block, state_of(pc).structure, parameters.levels, parameters.relax),
+             parameters.precision);
       });
 }
 

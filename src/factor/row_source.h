@@ -1,0 +1,27 @@
+#pragma once
+
+#include "factor/cells.h"
+
+namespace gridsweep {
+
+/// A matrix that is read a row at a time, for a factorization with fill.
+class RowSource {
+public:
+  struct Coupling {
+    Cell cell;
+    Real value;
+  };
+
+  RowSource() = default;
+  RowSource(const RowSource &) = delete;
+  RowSource &operator=(const RowSource &) = delete;
+  virtual ~RowSource() = default;
+
+  virtual const Cells &cells() const = 0;
+  /// Replaces `couplings` by the entries off the diagonal, stored zeros too, and returns the diagonal.
+  virtual Real read(const Triple &point, std::vector<Coupling> &couplings) const = 0;
+  /// Equal for two matrices that have the same pattern.
+  virtual std::string pattern_key() const = 0;
+};
+
+} // namespace gridsweep
