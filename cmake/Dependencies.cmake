@@ -16,6 +16,12 @@ include(CheckSymbolExists)
 set(CMAKE_REQUIRED_INCLUDES ${PETSC_INCLUDE_DIRS})
 check_symbol_exists(PETSC_USE_COMPLEX petscconf.h GRIDSWEEP_COMPLEX)
 
+# A PETSc configured without a C++ compiler lacks two macros that its headers need in C++.
+check_symbol_exists(PETSC_HAVE_CXX petscconf.h GRIDSWEEP_PETSC_HAS_CXX)
+if(NOT GRIDSWEEP_PETSC_HAS_CXX)
+  add_compile_definitions(PETSC_FUNCTION_NAME_CXX=__func__ PETSC_CXX_RESTRICT=__restrict)
+endif()
+
 # The kernels keep vectors in arrays, which needs a width known when compiling; Arm processors with SVE use NEON.
 add_library(gridsweep_highway INTERFACE)
 target_link_libraries(gridsweep_highway INTERFACE PkgConfig::HIGHWAY)

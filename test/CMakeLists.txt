@@ -51,6 +51,9 @@ foreach(source ${suite_sources})
   endforeach()
 endforeach()
 
+# Freed blocks in glibc's cache would count as in use.
+set_property(TEST memory_1 APPEND PROPERTY ENVIRONMENT GLIBC_TUNABLES=glibc.malloc.tcache_count=0)
+
 add_executable(slepc_application slepc_application.c)
 target_link_libraries(slepc_application PRIVATE gridsweep PkgConfig::SLEPC m gridsweep_warnings)
 gridsweep_test(slepc_started_first slepc_application)

@@ -5,12 +5,15 @@
 set -euo pipefail
 prefix=$1 config=$2 sources=$3 binaries=$4 work=$5 record=${6:-}
 
-# The harness scans only folders named tests or tutorials, and knows C++ by the suffix .cxx.
+# The harness scans only folders named tests or tutorials. It compiles nothing here, and skips no source named .c.
 rm -rf "$work"
 mkdir -p "$work/src/tutorials"
-for source in "$sources"/*.cpp; do cp "$source" "$work/src/tutorials/$(basename "$source" .cpp).cxx"; done
+for source in "$sources"/*.cpp; do cp "$source" "$work/src/tutorials/$(basename "$source" .cpp).c"; done
 ln -s "$sources/output" "$work/src/tutorials/output"
-python3 -B "$config/gmakegentest.py" --petsc-dir="$prefix" --petsc-arch= --srcdir="$work/src" --testdir="$work/run"
+# A build in PETSc's source tree is a folder beside the harness's.
+root=$prefix arch=
+if [ "$(dirname "$prefix")" -ef "$config/.." ]; then root=$(dirname "$prefix") arch=$(basename "$prefix"); fi
+python3 -B "$config/gmakegentest.py" --petsc-dir="$root" --petsc-arch="$arch" --srcdir="$work/src" --testdir="$work/run"
 
 scripts=$(find "$work/run" -name 'run*.sh' | sort)
 for source in "$sources"/*.cpp; do ln -s "$binaries/$(basename "$source" .cpp)" "$work/run/tutorials/"; done

@@ -10,6 +10,9 @@
 using namespace testing;
 using problems::Meurant;
 
+// A debugging build of PETSc 3.25 raises an error when a process creates classical GAMG for the second time.
+#define CLASSICAL_CAN_REPEAT (!PetscDefined(USE_DEBUG) || PETSC_VERSION_LT(3, 19, 0))
+
 namespace {
 
 const std::string one_step = " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type ";
@@ -53,11 +56,13 @@ void check_flat(PetscInt n, const std::function<std::string(PetscInt)> &options)
 
 BOOST_AUTO_TEST_SUITE(multilevel) // ranks: 1 4
 
+#if CLASSICAL_CAN_REPEAT
 BOOST_AUTO_TEST_CASE(the_review_s_methods_need_as_many_iterations_on_any_grid)
 {
   for (const std::string &smoother : {gauss_seidel, cholesky, sainv})
     check_flat(64, [&](PetscInt) { return classical + smoother; });
 }
+#endif
 
 BOOST_AUTO_TEST_CASE(so_does_geometric_multigrid_with_ilu_1)
 {
@@ -78,7 +83,8 @@ BOOST_AUTO_TEST_CASE(every_type_smooths_galerkin_operators_down_to_tiny_grids)
 
 BOOST_AUTO_TEST_CASE(the_types_that_need_no_grid_smooth_under_gamg)
 {
-  for (const std::string &method : {classical, aggregation})
+  for (const std::string &method :
+       CLASSICAL_CAN_REPEAT ? std::vector{classical, aggregation} : std::vector{aggregation})
     for (const std::string &smoother :
          {cholesky, one_step + "waveilu", gauss_seidel, chebyshev + "lsp -mg_levels_pc_lsp_degree 2", sainv})
       BOOST_TEST(iterations(Meurant::Pb14, 64, method + smoother) <= 15, method << smoother);

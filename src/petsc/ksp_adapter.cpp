@@ -10,7 +10,7 @@ namespace {
 
 std::string prefix_of(PC pc) { return as_object(pc)->prefix ? as_object(pc)->prefix : ""; }
 
-/// KSPSetFromOptions() gives the PC a type before it reads -ksp_type, and PCMG gives one to its smoothers.
+/// PCMG gives its smoothers a PC, and PETSc 3.18's KSPSetFromOptions() chooses one before it reads -ksp_type.
 bool is_petsc_default(PC pc)
 {
   for (const char *option : {"-pc_type", "-pc_factor_levels", "-sub_pc_type"}) {
@@ -18,9 +18,9 @@ bool is_petsc_default(PC pc)
     GS_CALL(PetscOptionsHasName(as_object(pc)->options, as_object(pc)->prefix, option, &given));
     if (given) return false;
   }
-  if (pc->setfromoptionscalled == 0) return false;
   if (prefix_of(pc).find("mg_levels_") != std::string::npos && (has_type(pc, PCSOR) || has_type(pc, PCJACOBI)))
     return true;
+  if (pc->setfromoptionscalled == 0) return false;
   return size_of(comm_of(pc)) > 1 ? has_type(pc, PCBJACOBI) : has_type(pc, PCILU) || has_type(pc, PCICC);
 }
 
