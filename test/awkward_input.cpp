@@ -107,6 +107,15 @@ BOOST_AUTO_TEST_CASE(masked_cells_may_keep_the_couplings_to_them)
   }
 }
 
+BOOST_AUTO_TEST_CASE(cg_copes_with_dirichlet_rows_on_the_general_path)
+{
+  for (std::size_t row = 0; row < plane.count(); row += 7) model.fix_row(row, true);
+  System blocked;
+  create_plain(PETSC_COMM_WORLD, model.matrix, blocked, 2);
+  for (const std::string type : {"dric", "mcilu", "lsp", "ainv"})
+    BOOST_TEST_CONTEXT(type) check_solution(Solver(blocked, "-ksp_type cg -pc_type " + type + tight).solve());
+}
+
 BOOST_AUTO_TEST_CASE(explicit_zeros_far_from_the_diagonal_do_no_harm)
 {
   const PetscInt last = static_cast<PetscInt>(plane.count()) - 1;

@@ -39,7 +39,7 @@ BOOST_AUTO_TEST_CASE(files_read_the_same_however_they_were_saved)
        std::vector<std::string>{banner + "symmetric\n" + triangle, "\xef\xbb\xbf" + banner + "symmetric\n" + triangle,
                                 utf16(banner + "symmetric\r\n" + triangle), loosely_typed,
                                 banner + "general\r2 2 5\r1 1 3\r1 1 1\r1 2 -1.5\r2 1 -1.5\r2 2 20\r",
-                                "2 2 4\n1 1 4\n1 2 -1.5\n2 1 -1.5\n2 2 20\n",
+                                "2 2 4\n1 1 4\n1 2 -1.5\n2 1 -1.5\n2 2 20\n", banner + "\xc2\xa0symmetric\n" + triangle,
                                 "%%MatrixMarket matrix array real symmetric\n2 2\n4\n-1.5\n20\n"})
     BOOST_TEST(by_rows(parse_matrix_market(text)) == expected, text);
   BOOST_TEST(by_rows(parse_matrix_market(triangle, true)) == expected);

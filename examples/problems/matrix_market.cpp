@@ -8,18 +8,19 @@
 namespace problems {
 namespace {
 
-/// Undoes a byte-order mark, UTF-16 and any line ends, and lowers the case. Only comments may hold more than ASCII.
+/// Undoes a byte-order mark, UTF-16, no-break spaces and any line ends, and lowers the case.
 std::string plain_text(const std::string &bytes)
 {
   const bool little = bytes.rfind("\xff\xfe", 0) == 0, big = bytes.rfind("\xfe\xff", 0) == 0;
-  const std::size_t start = little                                       ? 2
-                            : big || bytes.rfind("\xef\xbb\xbf", 0) == 0 ? 3
-                                                                         : 0,
-                    step = little || big ? 2 : 1;
+  const std::size_t start = little ? 2 : big || bytes.rfind("\xef\xbb\xbf", 0) == 0 ? 3 : 0;
+  const std::size_t step = little || big ? 2 : 1;
   std::string text;
   for (std::size_t i = start; i < bytes.size(); i += step) {
-    if (bytes[i] == '\r' && i + step < bytes.size() && bytes[i + step] == '\n') continue;
-    text += bytes[i] == '\r' ? '\n' : static_cast<char>(std::tolower(static_cast<unsigned char>(bytes[i])));
+    const auto precedes = [&](char next) { return i + step < bytes.size() && bytes[i + step] == next; };
+    if ((bytes[i] == '\r' && precedes('\n')) || (bytes[i] == '\xc2' && precedes('\xa0'))) continue;
+    if (bytes[i] == '\r') text += '\n';
+    else if (bytes[i] == '\xa0') text += ' ';
+    else text += static_cast<char>(std::tolower(static_cast<unsigned char>(bytes[i])));
   }
   return text;
 }

@@ -2,7 +2,6 @@
 
 #include "kernels/target.h"
 #include "petsc/log.h"
-#include "petsc/pc_adapter.h"
 
 namespace gridsweep {
 namespace {
@@ -36,15 +35,13 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
                                   const std::function<void(const LocalBlock &)> &on_block)
 {
   comm_ = comm_of(pc);
-  DM dm = nullptr;
-  GS_CALL(PCGetDM(pc, &dm));
-  auto found = read_stencil(dm, matrix, state_of(pc).structure, zeros);
+  auto found = read_stencil(pc, matrix, zeros);
   const ScopedEvent event(Event::Factorize);
   if (auto *stencil = std::get_if<Stencil>(&found)) {
     const FixedRows fixed(*stencil);
     dirichlet_rows_ = fixed.dirichlet_rows();
     stencil->share();
-    path_ = {stencil->grid().describe(), format("stencil path, SIMD target %s", simd_target())};
+    path_ = {stencil->grid().describe(), describe_path("stencil")};
     on_stencil(*stencil, fixed);
     if (!fixed.changed_matrix()) stencil_ = std::make_shared<Stencil>(std::move(*stencil));
     matrix_version_ = version_of(matrix);
@@ -52,8 +49,7 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
   }
   const LocalBlock block(matrix);
   dirichlet_rows_ = block.fixed_rows();
-  path_ = {format("general path, SIMD target %s: the matrix is no stencil, as %s", simd_target(),
-                  std::get<NotAStencil>(found).reason.c_str())};
+  path_ = {describe_path("general") + ": the matrix is no stencil, as " + std::get<NotAStencil>(found).reason};
   if (size_of(comm_) > 1) path_.emplace_back("rank-local factorization: couplings between ranks are ignored");
   on_block(block);
 }
@@ -67,10 +63,9 @@ void FactorPreconditioner::apply(const PetscScalar *x, PetscScalar *y, bool tran
   if (!term) return;
   const Triple &extent = factors_->layout().extent;
   const auto add_line = [&](const Real *from, Real *to) { combine({extent[0], 1, 1}, 1, {from}, 1, {to}, {to}); };
-  const Triple lines{1, extent[1], extent[2]};
-  for_each_point(lines, [&](const Triple &line) { add_line(x + number_of(line, extent), term->input_line(line)); });
+  for_each_line(extent, [&](const Triple &line) { add_line(x + number_of(line, extent), term->input_line(line)); });
   term->solve(x, transposed);
-  for_each_point(lines, [&](const Triple &line) { add_line(term->output_line(line), y + number_of(line, extent)); });
+  for_each_line(extent, [&](const Triple &line) { add_line(term->output_line(line), y + number_of(line, extent)); });
 }
 
 std::shared_ptr<const Stencil> FactorPreconditioner::stencil_of(Mat matrix) const

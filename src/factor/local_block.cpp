@@ -1,7 +1,5 @@
 #include "factor/local_block.h"
 
-#include "petsc/collective.h"
-
 #include <string_view>
 
 namespace gridsweep {
@@ -13,13 +11,7 @@ LocalBlock::LocalBlock(Mat matrix)
   PetscInt first = 0;
   GS_CALL(MatGetOwnershipRange(matrix, &first, nullptr));
   first_row_ = first;
-  const auto at = [&](const char *what, std::optional<Index> row) {
-    return row ? std::optional(what + name({*row})) : std::nullopt;
-  };
-  break_down_together(comm_, PC_FACTOR_OTHER, at("NaN or Inf in ", diagonal_.first_not_finite));
-  break_down_together(comm_, PC_FACTOR_NUMERIC_ZEROPIVOT,
-                      at("zero or missing diagonal entry in ", diagonal_.first_zero));
-  diagonal_.fixed.referenced = any_rank(comm_, !diagonal_.fixed.entries.empty());
+  diagonal_.require_usable(matrix);
 }
 
 Real LocalBlock::entry(Index row, Index column) const

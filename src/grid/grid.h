@@ -53,6 +53,7 @@ struct Grid {
   /// The position in the process grid of the rank that owns a point.
   Triple owner(const Triple &point) const;
   Box box_at(const Triple &process) const;
+  bool wraps() const { return periodic[0] || periodic[1] || periodic[2]; }
   /// Brings a point inside across periodic sides, or finds that it lies outside.
   std::optional<Triple> wrap(Triple point) const;
   /// The point of a row or column in PETSc's numbering, given the first row of each rank.

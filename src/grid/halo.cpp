@@ -6,7 +6,7 @@ namespace gridsweep {
 
 Halo::Halo(const Grid &grid, Index depth) : layout_(grid, depth)
 {
-  if (volume(grid.processes) == 1 && grid.periodic == std::array<bool, 3>{}) return;
+  if (volume(grid.processes) == 1 && !grid.wraps()) return;
   GS_REQUIRE(!any_rank(grid.comm, layout_.size > PETSC_MAX_INT), grid.comm, PETSC_ERR_SUP,
              "A rank's part of the grid is too large for PetscInt; use more ranks or 64-bit indices");
 

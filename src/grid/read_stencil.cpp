@@ -18,7 +18,7 @@ public:
     GS_CALL(MatGetOwnershipRanges(matrix, &ownership_));
     const Triple &extent = grid_.box.extent;
     Index row = 0;
-    for_each_point({1, extent[1], extent[2]}, [&](const Triple &first) {
+    for_each_line(extent, [&](const Triple &first) {
       read_line(first, row);
       row += extent[0];
     });
@@ -136,13 +136,18 @@ std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &st
   return StencilReader(std::get<Grid>(std::move(found)), matrix, rows, zeros).finish();
 }
 
-Stencil require_stencil(PC pc, Mat matrix)
+std::variant<Stencil, NotAStencil> read_stencil(PC pc, Mat matrix, StoredZeros zeros)
 {
   DM dm = nullptr;
-  PCType type = nullptr;
   GS_CALL(PCGetDM(pc, &dm));
+  return read_stencil(dm, matrix, state_of(pc).structure, zeros);
+}
+
+Stencil require_stencil(PC pc, Mat matrix)
+{
+  PCType type = nullptr;
   GS_CALL(PCGetType(pc, &type));
-  auto result = read_stencil(dm, matrix, state_of(pc).structure);
+  auto result = read_stencil(pc, matrix);
   if (const auto *failure = std::get_if<NotAStencil>(&result))
     GS_FAIL(comm_of(pc), PETSC_ERR_SUP, "-pc_type %s needs the grid lines of the matrix, but %s. %s", type,
             failure->reason.c_str(), failure->remedy.c_str());

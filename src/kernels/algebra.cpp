@@ -107,8 +107,7 @@ Real local_dot(const Triple &extent, ConstView x, ConstView y) { return HWY_DYNA
 
 void copy(const Triple &extent, ConstView from, View to)
 {
-  for_each_point({1, extent[1], extent[2]},
-                 [&](const Triple &row) { std::copy_n(from.at(row), extent[0], to.at(row)); });
+  for_each_line(extent, [&](const Triple &row) { std::copy_n(from.at(row), extent[0], to.at(row)); });
 }
 
 } // namespace gridsweep

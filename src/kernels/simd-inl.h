@@ -31,7 +31,7 @@ HWY_INLINE void for_each_vector(Index count, Body body)
   for (; i < count; ++i) body(Single(), i);
 }
 
-/// Calls body(first point) for each line along x.
+/// for_each_line(), compiled for the SIMD target so that the body can be inlined.
 template <class Body>
 HWY_INLINE void for_each_row(const Triple &extent, Body body)
 {

@@ -16,7 +16,10 @@ namespace gridsweep {
 
 HWY_EXPORT(target_name);
 
-const char *simd_target() { return HWY_DYNAMIC_DISPATCH(target_name)(); }
+std::string describe_path(const std::string &path)
+{
+  return path + " path, SIMD target " + HWY_DYNAMIC_DISPATCH(target_name)();
+}
 
 } // namespace gridsweep
 #endif

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <string>
+
 namespace gridsweep {
 
-/// The instruction set to which the kernels dispatch on this processor.
-const char *simd_target();
+/// For -ksp_view: the name of a path, and the instruction set to which the kernels dispatch on this processor.
+std::string describe_path(const std::string &path);
 
 } // namespace gridsweep

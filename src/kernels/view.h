@@ -68,4 +68,11 @@ void for_each_point(const Triple &extent, Visit visit)
       for (Index i = 0; i < extent[0]; ++i) visit(Triple{i, j, k});
 }
 
+/// Calls visit(first point) for each line along x, in natural order.
+template <class Visit>
+void for_each_line(const Triple &extent, Visit visit)
+{
+  for_each_point({1, extent[1], extent[2]}, visit);
+}
+
 } // namespace gridsweep

@@ -3,6 +3,7 @@
 
 #include "petsc/error.h"
 
+#include <array>
 #include <optional>
 #include <string>
 
@@ -15,6 +16,13 @@ bool any_rank(MPI_Comm comm, bool condition);
 PetscReal global_sum(MPI_Comm comm, PetscReal value);
 PetscReal global_min(MPI_Comm comm, PetscReal value);
 PetscReal global_max(MPI_Comm comm, PetscReal value);
+
+template <std::size_t Count>
+std::array<PetscReal, Count> global_sums(MPI_Comm comm, std::array<PetscReal, Count> values)
+{
+  GS_MPI(MPI_Allreduce(MPI_IN_PLACE, values.data(), Count, MPIU_REAL, MPIU_SUM, comm));
+  return values;
+}
 
 /// The message of the lowest rank that has one.
 std::optional<std::string> first_message(MPI_Comm comm, const std::optional<std::string> &message);

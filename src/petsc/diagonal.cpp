@@ -1,5 +1,7 @@
 #include "petsc/diagonal.h"
 
+#include "petsc/collective.h"
+
 #include <cmath>
 
 namespace gridsweep {
@@ -23,6 +25,19 @@ Diagonal::Diagonal(const LocalRows &rows) : values(rows.count())
     values[row] = diagonal == 0.0 ? PetscScalar{1} : diagonal;
     if (!coupled) fixed.entries.emplace_back(row, values[row]);
   }
+}
+
+void Diagonal::require_usable(Mat matrix)
+{
+  PetscInt first_row = 0;
+  GS_CALL(MatGetOwnershipRange(matrix, &first_row, nullptr));
+  const auto at = [&](const char *what, std::optional<std::ptrdiff_t> row) {
+    return row ? std::optional(format("%s in row %td", what, first_row + *row)) : std::nullopt;
+  };
+  MPI_Comm comm = comm_of(matrix);
+  break_down_together(comm, PC_FACTOR_OTHER, at("NaN or Inf", first_not_finite));
+  break_down_together(comm, PC_FACTOR_NUMERIC_ZEROPIVOT, at("zero or missing diagonal entry", first_zero));
+  fixed.referenced = any_rank(comm, !fixed.entries.empty());
 }
 
 } // namespace gridsweep

@@ -10,8 +10,12 @@ namespace gridsweep {
 struct Diagonal {
   explicit Diagonal(const LocalRows &rows);
 
+  /// Collective. Throws a Breakdown for either kind of bad row, and takes the fixed rows as referenced if there are
+  /// any.
+  void require_usable(Mat matrix);
+
   Buffer<PetscScalar> values; // 1 for an empty row
-  DirichletRows fixed;        // with the empty rows; `referenced` is not set
+  DirichletRows fixed;        // with the empty rows
   std::optional<std::ptrdiff_t> first_not_finite, first_zero;
 };
 

@@ -1,7 +1,8 @@
 // What a method implements to become a KSP type.
 #pragma once
 
-#include "petsc/preconditioner.h"
+#include "petsc/citations.h"
+#include "petsc/description.h"
 #include "petsc/progress.h"
 
 namespace gridsweep {

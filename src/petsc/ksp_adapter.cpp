@@ -1,50 +1,12 @@
 #include "petsc/ksp_adapter.h"
 
 #include "petsc/collective.h"
+#include "petsc/without_pc.h"
 
 #include <petsc/private/kspimpl.h>
-#include <petsc/private/pcimpl.h>
 
 namespace gridsweep {
 namespace {
-
-std::string prefix_of(PC pc) { return as_object(pc)->prefix ? as_object(pc)->prefix : ""; }
-
-/// PCMG gives its smoothers a PC, and PETSc 3.18's KSPSetFromOptions() chooses one before it reads -ksp_type.
-bool is_petsc_default(PC pc)
-{
-  for (const char *option : {"-pc_type", "-pc_factor_levels", "-sub_pc_type"}) {
-    PetscBool given = PETSC_FALSE;
-    GS_CALL(PetscOptionsHasName(as_object(pc)->options, as_object(pc)->prefix, option, &given));
-    if (given) return false;
-  }
-  if (prefix_of(pc).find("mg_levels_") != std::string::npos && (has_type(pc, PCSOR) || has_type(pc, PCJACOBI)))
-    return true;
-  if (pc->setfromoptionscalled == 0) return false;
-  return size_of(comm_of(pc)) > 1 ? has_type(pc, PCBJACOBI) : has_type(pc, PCILU) || has_type(pc, PCICC);
-}
-
-/// PETSc sets up the PC even if the method never applies it.
-void drop_default_pc(KSP ksp)
-{
-  PC pc = nullptr;
-  GS_CALL(KSPGetPC(ksp, &pc));
-  if (const char *type = as_object(pc)->type_name) {
-    if (!is_petsc_default(pc)) return;
-    state_of(ksp).replaced_pc = type;
-    GS_CALL(PetscInfo(ksp, "Replacing the default preconditioner %s by none\n", type));
-  }
-  GS_CALL(PCSetType(pc, PCNONE));
-}
-
-void require_no_pc(KSP ksp)
-{
-  if (!as_object(ksp->pc)->type_name) GS_CALL(PCSetType(ksp->pc, PCNONE));
-  const std::string prefix = prefix_of(ksp->pc);
-  GS_REQUIRE(has_type(ksp->pc, PCNONE), comm_of(ksp), PETSC_ERR_SUP,
-             "-%sksp_type %s takes no preconditioner, but has one of type %s; use -%spc_type none", prefix.c_str(),
-             as_object(ksp)->type_name, as_object(ksp->pc)->type_name, prefix.c_str());
-}
 
 /// KSPSetUp() sees neither a changed parameter nor values changed in place, so every solve looks for itself.
 void update_method(KSP ksp)
@@ -154,19 +116,14 @@ PetscErrorCode view(KSP ksp, PetscViewer viewer)
     if (state.method) lines = state.method->describe();
     if (state.breakdown) lines.push_back(std::string("broke down: ") + state.breakdown->what());
     if (!state.replaced_pc.empty()) lines.push_back("takes no preconditioner: replaced " + state.replaced_pc);
-    GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", state.traits.title));
-    for (const std::string &line : lines) GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
+    print(viewer, state.traits.title, lines);
   });
 }
 
-PetscErrorCode set_from_options(KSP ksp, OptionItems PetscOptionsObject)
+PetscErrorCode set_from_options(KSP ksp, OptionItems items)
 {
-  PetscFunctionBegin;
-  PetscOptionsHeadBegin(PetscOptionsObject, state_of(ksp).traits.title);
-  Options options(PetscOptionsObject, comm_of(ksp));
-  PetscCall(guard([&] { state_of(ksp).read_options(ksp, options); }));
-  PetscOptionsHeadEnd();
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return read_section(items, comm_of(ksp), state_of(ksp).traits.title,
+                      [&](Options &options) { state_of(ksp).read_options(ksp, options); });
 }
 
 PetscErrorCode reset(KSP ksp)
@@ -202,7 +159,7 @@ void attach_state(KSP ksp, std::unique_ptr<KSPState> state)
   ksp->setupnewmatrix = PETSC_TRUE;
   auto priority = static_cast<PetscInt>(traits.norms.size());
   for (const KSPNormType norm : traits.norms) GS_CALL(KSPSetSupportedNorm(ksp, norm, PC_LEFT, priority--));
-  if (!traits.uses_pc) drop_default_pc(ksp);
+  if (!traits.uses_pc) state_of(ksp).replaced_pc = drop_default_pc(ksp);
 }
 
 KSPState &state_of(KSP ksp) { return *static_cast<KSPState *>(ksp->data); }

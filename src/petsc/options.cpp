@@ -62,4 +62,18 @@ void Options::read(const char *name, const char *help, const char *manual, std::
   });
 }
 
+PetscErrorCode read_section(OptionItems PetscOptionsObject, MPI_Comm comm, const char *title,
+                            const std::function<void(Options &)> &read)
+{
+  PetscFunctionBegin;
+  PetscOptionsHeadBegin(PetscOptionsObject, title);
+  Options options(PetscOptionsObject, comm);
+  const PetscErrorCode code = guard([&] { read(options); });
+  // After an error the caller never reaches its PetscOptionsEnd(), and would leak.
+  if (code != PETSC_SUCCESS) PetscCall(PetscOptionsEnd_Private(PetscOptionsObject));
+  PetscCall(code);
+  PetscOptionsHeadEnd();
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 } // namespace gridsweep

@@ -3,6 +3,7 @@
 #include "petsc/error.h"
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -50,6 +51,10 @@ private:
   OptionItems PetscOptionsObject; // PETSc's option macros expect this name
   MPI_Comm comm_;
 };
+
+/// The body of a type's setfromoptions operation.
+PetscErrorCode read_section(OptionItems PetscOptionsObject, MPI_Comm comm, const char *title,
+                            const std::function<void(Options &)> &read);
 
 /// In the C interface PETSC_DECIDE stands for a parameter left to the method.
 template <class T>

@@ -81,20 +81,15 @@ PetscErrorCode view(PC pc, PetscViewer viewer)
     Description lines;
     if (state.method) lines = state.method->describe();
     if (!state.breakdown.empty()) lines.push_back("broke down: " + state.breakdown);
-    GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", state.title()));
-    for (const std::string &line : lines) GS_CALL(PetscViewerASCIIPrintf(viewer, "  %s\n", line.c_str()));
+    print(viewer, state.title(), lines);
     if (KSP inner = state.method ? state.method->inner_solver() : nullptr) GS_CALL(KSPView(inner, viewer));
   });
 }
 
-PetscErrorCode set_from_options(PC pc, OptionItems PetscOptionsObject)
+PetscErrorCode set_from_options(PC pc, OptionItems items)
 {
-  PetscFunctionBegin;
-  PetscOptionsHeadBegin(PetscOptionsObject, state_of(pc).title());
-  Options options(PetscOptionsObject, comm_of(pc));
-  PetscCall(guard([&] { state_of(pc).read_options(pc, options); }));
-  PetscOptionsHeadEnd();
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return read_section(items, comm_of(pc), state_of(pc).title(),
+                      [&](Options &options) { state_of(pc).read_options(pc, options); });
 }
 
 PetscErrorCode reset(PC pc)

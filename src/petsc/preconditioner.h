@@ -2,16 +2,11 @@
 #pragma once
 
 #include "petsc/citations.h"
+#include "petsc/description.h"
 #include "petsc/dirichlet_rows.h"
 #include "petsc/error.h"
 
-#include <string>
-#include <vector>
-
 namespace gridsweep {
-
-/// Lines for -ksp_view.
-using Description = std::vector<std::string>;
 
 /// A preconditioner that has been set up. Besides these functions, a method `M` provides
 ///   static constexpr const char *type, *title;

@@ -6,13 +6,6 @@
 namespace gridsweep::cgmn {
 namespace {
 
-template <std::size_t Count>
-std::array<Real, Count> global_sums(MPI_Comm comm, std::array<Real, Count> values)
-{
-  GS_MPI(MPI_Allreduce(MPI_IN_PLACE, values.data(), Count, MPIU_REAL, MPIU_SUM, comm));
-  return values;
-}
-
 // All of CG's coefficients are real, so its vector operations may take a complex number as two.
 constexpr Index reals_per_scalar = sizeof(PetscScalar) / sizeof(PetscReal);
 View as_reals(PetscScalar *values) { return {reinterpret_cast<Real *>(values)}; }

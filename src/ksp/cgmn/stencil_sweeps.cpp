@@ -109,7 +109,7 @@ public:
     }
   }
 
-  std::string describe() const override { return format("stencil path, SIMD target %s", simd_target()); }
+  std::string describe() const override { return describe_path("stencil"); }
 
 private:
   struct Block {
@@ -128,7 +128,7 @@ private:
     std::vector<Index> along_line; // the same for every line, which saves a division per point
     for (Index i = 0; i < box.extent[0]; ++i)
       along_line.push_back(layout.index(along(0, box.start[0] - block.origin[0] + i)));
-    for_each_point({1, box.extent[1], box.extent[2]}, [&](const Triple &line) {
+    for_each_line(box.extent, [&](const Triple &line) {
       const Triple start = box.start + line, within = start - block.origin;
       const Index line_index = layout.index({0, within[1], within[2]});
       PetscInt *home = homes + number_of(start - owned.start, owned.extent);
@@ -161,7 +161,7 @@ private:
       if (std::any_of(block.rows.offsets.begin(), block.rows.offsets.end(), leads_here))
         guests.push_back({block.first + block.rows.layout.index(point - block.origin), blocks.row_of(point)});
     };
-    for_each_point({1, outer[1], outer[2]}, [&](const Triple &line) {
+    for_each_line(outer, [&](const Triple &line) {
       for (Triple point = block.origin + line; point[0] < block.origin[0] + outer[0]; ++point[0]) {
         if (box.contains(point)) point[0] += box.extent[0] - 1;
         else visit(point);
@@ -180,7 +180,7 @@ std::unique_ptr<Sweeps> make_stencil_sweeps(Mat matrix, const Stencil &stencil, 
   const Grid &grid = stencil.grid();
   const Index length = padded_length(blocks);
   const auto points = static_cast<PetscReal>(volume(grid.size)), ranks = static_cast<PetscReal>(size_of(grid.comm));
-  if (grid.periodic != std::array<bool, 3>{}) obstacle = "the grid is periodic";
+  if (grid.wraps()) obstacle = "the grid is periodic";
   else if (!blocks.within_ranks()) obstacle = "blocks cross ranks";
   else if (global_sum(grid.comm, static_cast<PetscReal>(length)) > max_padding_factor * points + free_padding * ranks)
     obstacle = "the grid lines are too few or too short";

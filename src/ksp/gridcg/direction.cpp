@@ -31,10 +31,7 @@ StencilDirection::StencilDirection(std::shared_ptr<const Stencil> stencil)
   });
 }
 
-std::string StencilDirection::describe() const
-{
-  return format("stencil path, SIMD target %s, ", simd_target()) + stencil_->grid().describe();
-}
+std::string StencilDirection::describe() const { return describe_path("stencil") + ", " + stencil_->grid().describe(); }
 
 Product StencilDirection::advance(Real alpha, Real beta, View z, const LineCorrection *correction, Real *x) const
 {
@@ -83,8 +80,8 @@ Product MatrixDirection::advance(Real alpha, Real beta, View z, const LineCorrec
 {
   const ScopedEvent event(Event::CgDirection);
   Product result{dense_view(q_.data(), extent_)};
-  for_each_point({1, extent_[1], extent_[2]},
-                 [&](const Triple &line) { result.z_z += update_line(*this, line, alpha, beta, z, correction, x); });
+  for_each_line(extent_,
+                [&](const Triple &line) { result.z_z += update_line(*this, line, alpha, beta, z, correction, x); });
   GS_CALL((transposed_ ? MatMultTranspose : MatMult)(matrix_, p_.vec(), q_.vec()));
   result.p_q += local_dot(extent_, values(), result.q);
   log_flops(8 * static_cast<double>(volume(extent_)));

@@ -91,22 +91,21 @@ void GridCg::iterate(Progress &progress, Vec solution, Real r_r)
     if (residual_.disturbed()) residual_.precondition(ksp);
 
     const Real beta = first ? 0 : r_z / old_r_z;
-    const auto [q, z_z, p_q] = current_->advance(std::exchange(pending_alpha_, 0), beta, residual_.z(),
-                                                 residual_.correction(), UpdateArray(solution).data());
-    std::array<Real, 2> sums{z_z, p_q};
-    GS_MPI(MPI_Allreduce(MPI_IN_PLACE, sums.data(), 2, MPIU_REAL, MPIU_SUM, comm));
-    if (norm == KSP_NORM_PRECONDITIONED && !report(sums[0])) return;
+    const gridcg::Product own = current_->advance(std::exchange(pending_alpha_, 0), beta, residual_.z(),
+                                                  residual_.correction(), UpdateArray(solution).data());
+    const auto [z_z, p_q] = global_sums<2>(comm, {own.z_z, own.p_q});
+    if (norm == KSP_NORM_PRECONDITIONED && !report(z_z)) return;
 
     if (r_z == 0) return progress.stop(KSP_CONVERGED_ATOL);
     if (beta < 0) return progress.stop(KSP_DIVERGED_INDEFINITE_PC);
-    if (!progress.finite(sums[1])) return;
-    if (sums[1] == 0 || (!first && (sums[1] < 0) != (old_p_q < 0))) return progress.stop(KSP_DIVERGED_INDEFINITE_MAT);
+    if (!progress.finite(p_q)) return;
+    if (p_q == 0 || (!first && (p_q < 0) != (old_p_q < 0))) return progress.stop(KSP_DIVERGED_INDEFINITE_MAT);
 
-    pending_alpha_ = r_z / sums[1];
+    pending_alpha_ = r_z / p_q;
     if (ksp->calc_sings) steps_.push_back({pending_alpha_, beta});
-    r_r = residual_.update(pending_alpha_, q);
+    r_r = residual_.update(pending_alpha_, own.q);
     old_r_z = r_z;
-    old_p_q = sums[1];
+    old_p_q = p_q;
   }
 }
 

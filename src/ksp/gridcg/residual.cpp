@@ -50,7 +50,7 @@ Real Residual::update(Real alpha, ConstView q)
   const LineCorrection *coarse = correction();
   if (fused_) applies_seen_ = fused_->apply_count();
   Real sum = 0;
-  for_each_point({1, extent_[1], extent_[2]}, [&](const Triple &line) {
+  for_each_line(extent_, [&](const Triple &line) {
     sum += update_residual(extent_[0], alpha, q.at(line), r_.data() + number_of(line, extent_),
                            coarse ? coarse->input_line(line) : nullptr);
   });

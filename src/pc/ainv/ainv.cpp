@@ -86,7 +86,7 @@ Description Ainv::describe() const
   if (ranks_ > 1) lines.push_back(format("couplings between the %d ranks are ignored", ranks_));
   if (replaced_pivots_ > 0)
     lines.push_back(format("pivots that vanished, replaced by the diagonal: %.0f", replaced_pivots_));
-  lines.push_back(format("general path, SIMD target %s", simd_target()));
+  lines.push_back(describe_path("general"));
   return lines;
 }
 

@@ -52,7 +52,7 @@ Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) c
   };
   const std::vector<Term> terms = fine.all_terms();
   std::vector<Real> free_entries(extent_[0]);
-  for_each_point({1, extent_[1], extent_[2]}, [&](const Triple &line) {
+  for_each_line(extent_, [&](const Triple &line) {
     const Triple blocks{0, block_of_[1][line[1]], block_of_[2][line[2]]};
     for (const auto &[coefficient, offset] : terms) {
       const Real *entries = coefficient.at(line);

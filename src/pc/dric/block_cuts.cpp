@@ -20,7 +20,7 @@ std::array<std::vector<Real>, 3> count_jumps(const Stencil &stencil)
     counts[axis].assign(grid.size[axis], 0);
     if (grid.size[axis] == 1) continue;
     Real *local = counts[axis].data() + grid.box.start[axis];
-    for_each_point({1, extent[1], extent[2]}, [&](const Triple &line) {
+    for_each_line(extent, [&](const Triple &line) {
       const Real *here = diagonal.at(line), *before = diagonal.at(line - along(axis));
       const auto jumps = [&](Index i) -> Real {
         const Real a = std::abs(here[i]), b = std::abs(before[i]);

@@ -17,7 +17,7 @@ void open_rings(Stencil &stencil, Real lumped_share)
   for (const Index side : {-1, 1}) {
     const Field &coupling = stencil.field(slot_of(along(0, side)));
     if (!coupling) continue;
-    for_each_point({1, extent[1], extent[2]}, [&](const Triple &row) {
+    for_each_line(extent, [&](const Triple &row) {
       const Triple p = row + along(0, side < 0 ? 0 : extent[0] - 1);
       const Real lumped = diagonal(p) + lumped_share * std::exchange(coupling(p), 0);
       if (lumped / diagonal(p) > PETSC_SQRT_MACHINE_EPSILON) diagonal(p) = lumped;
@@ -90,7 +90,7 @@ Description Inv::describe() const
   if (folded_corners_) lines.emplace_back("box stencil, preconditioned through its star part");
   if (const Index count = factorization_->replaced_pivots())
     lines.push_back(format("pivots that vanished or changed sign, replaced by the diagonal: %td", count));
-  lines.push_back(format("stencil path, SIMD target %s", simd_target()));
+  lines.push_back(describe_path("stencil"));
   return lines;
 }
 

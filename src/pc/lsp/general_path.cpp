@@ -2,7 +2,7 @@
 
 #include "grid/noise.h"
 #include "petsc/collective.h"
-#include "petsc/local_rows.h"
+#include "petsc/diagonal.h"
 #include "petsc/log.h"
 
 #include <cmath>
@@ -56,26 +56,20 @@ void GeneralPath::read_entries()
 {
   const LocalRows rows(matrix_);
   const CompressedRows &own = rows.own(), *remote = rows.remote();
-  std::optional<std::string> not_finite, zero_diagonal;
+  Diagonal diagonal(rows);
+  diagonal.require_usable(matrix_);
+  fixed_rows_ = std::move(diagonal.fixed);
   Bounds bounds{PETSC_MAX_REAL, 0};
   for (PetscInt row = 0; row < count_; ++row) {
-    Real diagonal = 0, radius = 0;
-    for (Index e = own.starts[row]; e < own.starts[row + 1]; ++e) {
-      if (own.columns[e] == row) diagonal = own.values[e];
-      else radius += std::abs(own.values[e]);
-    }
+    Real radius = 0;
+    for (Index e = own.starts[row]; e < own.starts[row + 1]; ++e)
+      if (own.columns[e] != row) radius += std::abs(own.values[e]);
     if (remote)
       for (Index e = remote->starts[row]; e < remote->starts[row + 1]; ++e) radius += std::abs(remote->values[e]);
-    if (!std::isfinite(diagonal + radius) && !not_finite)
-      not_finite = format("NaN or Inf in row %" PetscInt_FMT, first_row_ + row);
-    if (diagonal == 0 && radius > 0 && !zero_diagonal)
-      zero_diagonal = format("zero diagonal entry in row %" PetscInt_FMT, first_row_ + row);
-    const Real centre = scale_[row] * diagonal, reach = std::abs(scale_[row]) * radius;
+    const Real centre = scale_[row] * diagonal.values[row], reach = std::abs(scale_[row]) * radius;
     bounds = {std::min(bounds.low, centre - reach), std::max(bounds.high, centre + reach)};
   }
   MPI_Comm comm = comm_of<Mat>(matrix_);
-  break_down_together(comm, PC_FACTOR_OTHER, not_finite);
-  break_down_together(comm, PC_FACTOR_NUMERIC_ZEROPIVOT, zero_diagonal);
   gershgorin_ = {global_min(comm, bounds.low), global_max(comm, bounds.high)};
 }
 

@@ -2,6 +2,7 @@
 
 #include "pc/lsp/recurrence.h"
 #include "petsc/buffer.h"
+#include "petsc/dirichlet_rows.h"
 #include "petsc/eigenvalue.h"
 
 #include <optional>
@@ -18,6 +19,8 @@ public:
 
   /// Of S A, if the entries can be read.
   std::optional<Bounds> gershgorin() const { return gershgorin_; }
+  /// None unless the entries can be read.
+  const DirichletRows &fixed_rows() const { return fixed_rows_; }
   /// The eigenvalue of S A that is furthest from `shift`, for a symmetric A.
   Real furthest_eigenvalue(EigenvalueEstimator &estimator, Real shift) const;
   void apply(const Recurrence &recurrence, const Real *x, Real *y, bool transposed) const;
@@ -34,6 +37,7 @@ private:
   OwnedVec product_;
   Buffer<Real> scale_;
   std::optional<Bounds> gershgorin_;
+  DirichletRows fixed_rows_;
 };
 
 } // namespace gridsweep::lsp

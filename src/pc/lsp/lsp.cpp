@@ -2,7 +2,6 @@
 
 #include "grid/read_stencil.h"
 #include "petsc/log.h"
-#include "petsc/pc_adapter.h"
 
 #include <cmath>
 
@@ -51,9 +50,7 @@ void Lsp::choose_path(PC pc, Mat matrix)
     general_.emplace(matrix, *chosen_.scale);
     return;
   }
-  DM dm = nullptr;
-  GS_CALL(PCGetDM(pc, &dm));
-  auto read = read_stencil(dm, matrix, state_of(pc).structure);
+  auto read = read_stencil(pc, matrix);
   if (auto *stencil = std::get_if<Stencil>(&read)) {
     stencil_.emplace(std::move(*stencil), *chosen_.scale, chosen_.degree);
     dirichlet_rows_ = stencil_->fixed_rows().dirichlet_rows();
@@ -63,6 +60,7 @@ void Lsp::choose_path(PC pc, Mat matrix)
   OwnedMat copy; // a reused preconditioner must not mix new entries with old bounds
   GS_CALL(MatDuplicate(matrix, MAT_COPY_VALUES, copy.out()));
   general_.emplace(copy, *chosen_.scale);
+  dirichlet_rows_ = general_->fixed_rows();
 }
 
 lsp::Bounds Lsp::estimate_bounds(PC pc, Mat matrix)

@@ -39,7 +39,7 @@ polynomial::Tiling choose_tiling(const Grid &grid, bool exchanges, Index degree,
 
 StencilPath::StencilPath(Stencil stencil, bool scaled, Index degree)
     : grid_(stencil.grid()), fixed_rows_(stencil), scaled_(scaled),
-      exchanges_(volume(grid_.processes) > 1 || grid_.periodic != std::array<bool, 3>{})
+      exchanges_(volume(grid_.processes) > 1 || grid_.wraps())
 {
   stencil.share();
   Field scale = make_scale(stencil);
@@ -82,7 +82,7 @@ Bounds StencilPath::find_gershgorin(const Stencil &stencil, const Field &scale) 
   const std::vector<Term> terms = stencil.neighbour_terms();
   std::vector<Real> radii(extent[0]);
   Bounds bounds{PETSC_MAX_REAL, 0};
-  for_each_point({1, extent[1], extent[2]}, [&](const Triple &row) {
+  for_each_line(extent, [&](const Triple &row) {
     std::fill(radii.begin(), radii.end(), 0);
     for (const Term &term : terms) {
       const Real *entries = term.coefficient.at(row);
@@ -169,7 +169,7 @@ Description StencilPath::describe() const
   return {
       grid_.describe(),
       format("up to %td products per pass through memory%s", tiling_->depth, exchanges_ ? " and halo exchange" : ""),
-      format("stencil path, SIMD target %s", simd_target())};
+      describe_path("stencil")};
 }
 
 } // namespace gridsweep::lsp

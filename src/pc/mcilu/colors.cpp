@@ -93,7 +93,7 @@ Ordering multicolor_ordering(const Stencil &stencil, Index colors)
   const Grid &grid = stencil.grid();
   const Coloring coloring(stencil, colors);
   if (!coloring.separates_neighbours()) return {coloring, coloring.by_color()};
-  return {coloring, coloring.by_line(), volume(grid.processes) == 1 && grid.periodic == std::array<bool, 3>{}};
+  return {coloring, coloring.by_line(), volume(grid.processes) == 1 && !grid.wraps()};
 }
 
 std::vector<Index> multicolor_order(const LocalBlock &block, Index colors)

@@ -83,7 +83,7 @@ Description Sadi::describe() const
   lines.push_back(splitting_.matrix().grid().describe());
   if (splitting_.balanced()) lines.emplace_back("scaling balanced at the Neumann sides");
   if (folded_corners_) lines.emplace_back("box stencil, preconditioned through its star part");
-  lines.push_back(format("stencil path, SIMD target %s", simd_target()));
+  lines.push_back(describe_path("stencil"));
   return lines;
 }
 

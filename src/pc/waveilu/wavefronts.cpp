@@ -9,7 +9,7 @@ std::vector<Run> plain_lines(const Grid &grid)
   const Triple &extent = grid.box.extent;
   const Index lines_per_stage = extent[2] > 1 ? extent[1] : std::max<Index>(extent[1] / 32, 1);
   std::vector<Run> runs;
-  for_each_point({1, extent[1], extent[2]}, [&](const Triple &first) {
+  for_each_line(extent, [&](const Triple &first) {
     runs.push_back({first, extent[0], 1, static_cast<Index>(runs.size()) / lines_per_stage});
   });
   return runs;
@@ -44,7 +44,7 @@ Ordering wavefront_ordering(const Grid &grid, Index lean)
   const int slowest = grid.size[2] > 1 ? 2 : 1;
   const Index across = grid.processes[slowest];
   // Around a periodic side, a leaning point needs the far end of the previous line.
-  const bool can_lean = lean == 0 || grid.periodic == std::array<bool, 3>{};
+  const bool can_lean = lean == 0 || !grid.wraps();
   const bool in_slabs = can_lean && across > 1 && across * across >= volume(grid.processes);
   return {[size = grid.size](const Triple &a, const Triple &b) { return number_of(a, size) < number_of(b, size); },
           in_slabs ? slabs(grid, slowest, lean) : plain_lines(grid)};
