@@ -4,12 +4,12 @@
 
 namespace gridsweep {
 
-CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, const Stencil &coarse, Real weight, GridsweepPrecision precision)
+CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, Stencil coarse, Real weight, GridsweepPrecision precision)
     : aggregates_(std::move(aggregates)), weight_(weight),
       solver_(coarse.grid().reuse<CoarseSolver>(
           (coarse.symmetric() ? "symmetric solver" : "solver") + coarse.signature(), pc, coarse, precision))
 {
-  solver_->set_values(coarse);
+  solver_->set_values(std::move(coarse));
 }
 
 Real *CoarseLevel::input_line(const Triple &line) const { return aggregates_.restriction_line(line, solver_->rhs()); }

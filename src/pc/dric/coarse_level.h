@@ -10,7 +10,7 @@ namespace gridsweep {
 class CoarseLevel final : public LineCorrection {
 public:
   /// Collective. `coarse` is the Galerkin matrix of the aggregates.
-  CoarseLevel(PC pc, Aggregates aggregates, const Stencil &coarse, Real weight, GridsweepPrecision precision);
+  CoarseLevel(PC pc, Aggregates aggregates, Stencil coarse, Real weight, GridsweepPrecision precision);
 
   Real *input_line(const Triple &line) const override;
   Real solve(const Real *x, bool transposed) const override;

@@ -30,6 +30,13 @@ void use_direct_solver(PC pc)
   GS_CALL(PCFactorSetZeroPivot(pc, 0));
 }
 
+bool uses_our_chebyshev_steps(KSP ksp)
+{
+  PC pc = nullptr;
+  GS_CALL(KSPGetPC(ksp, &pc));
+  return has_type(ksp, KSPCHEBYSHEV) && has_type(pc, PCDRIC);
+}
+
 } // namespace
 
 CoarseSolver::CoarseSolver(PC pc, const Stencil &coarse, GridsweepPrecision precision)
@@ -43,12 +50,14 @@ CoarseSolver::CoarseSolver(PC pc, const Stencil &coarse, GridsweepPrecision prec
   GS_CALL(KSPSetOperators(ksp_, matrix_, matrix_));
   choose_solver(coarse, precision);
   GS_CALL(KSPSetFromOptions(ksp_));
+  if (coarse.symmetric() && uses_our_chebyshev_steps(ksp_)) shell_.emplace(coarse.grid());
 }
 
-void CoarseSolver::set_values(const Stencil &coarse)
+void CoarseSolver::set_values(Stencil coarse)
 {
   write_stencil(coarse, matrix_);
-  GS_CALL(KSPSetOperators(ksp_, matrix_, matrix_));
+  if (shell_) shell_->set_values(std::move(coarse));
+  GS_CALL(KSPSetOperators(ksp_, shell_ ? shell_->matrix() : matrix_, matrix_));
   GS_CALL(KSPSetUp(ksp_));
 
   PC inner = nullptr;

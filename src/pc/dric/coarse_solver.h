@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid/stencil.h"
+#include "grid/stencil_shell.h"
 #include "petsc/array_vec.h"
 
 #include <gridsweep.h>
@@ -14,7 +14,7 @@ public:
   CoarseSolver(PC pc, const Stencil &coarse, GridsweepPrecision precision);
 
   /// Throws a Breakdown if the KSP fails to set up.
-  void set_values(const Stencil &coarse);
+  void set_values(Stencil coarse);
   /// solution() = weight * inverse * rhs()
   void solve(Real weight, bool transposed) const;
 
@@ -26,6 +26,7 @@ private:
   void choose_solver(const Stencil &coarse, GridsweepPrecision precision);
 
   OwnedMat matrix_;
+  std::optional<StencilShell> shell_; // the same matrix, for the products of our own Chebyshev steps
   ArrayVec rhs_, solution_;
   OwnedKSP ksp_;
 };

@@ -44,9 +44,9 @@ void Dric::choose_coarse_level(PC pc, const Stencil &stencil, const FixedRows &f
   chosen_.aggregate = 0;
   if (width == 0) return;
   Aggregates aggregates(stencil.grid(), block_cuts(stencil, width), fixed_rows);
-  const Stencil coarse = aggregates.galerkin(stencil, fixed_rows);
+  Stencil coarse = aggregates.galerkin(stencil, fixed_rows);
   if (!requested && !coarse.symmetric()) return; // so the Dirichlet rows were not the only cause
-  coarse_.emplace(pc, std::move(aggregates), coarse, coarse_weight(width),
+  coarse_.emplace(pc, std::move(aggregates), std::move(coarse), coarse_weight(width),
                   TriangularFactors::resolve(stencil.grid().comm, volume(stencil.extent()), chosen_.precision));
   chosen_.aggregate = static_cast<PetscInt>(width);
 }
