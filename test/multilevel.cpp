@@ -17,7 +17,8 @@ namespace {
 
 const std::string one_step = " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type ";
 const std::string chebyshev = " -mg_levels_pc_type ";
-const std::string classical = "-pc_type gamg -pc_gamg_type classical -pc_gamg_threshold 0.25 -mat_coarsen_type mis";
+const std::string classical = "-pc_type gamg -pc_gamg_type classical -pc_gamg_threshold 0.25 "
+                              "-mat_coarsen_type mis -pc_gamg_mat_coarsen_type mis"; // its names in PETSc 3.18 and 3.25
 const std::string aggregation = "-pc_type gamg -pc_gamg_threshold 0.02 -pc_gamg_use_sa_esteig 0";
 
 const std::string gauss_seidel = one_step + "mcilu -mg_levels_pc_mcilu_variant sgs";
