@@ -1,36 +1,27 @@
-// Times several solvers on one system, in one process, and prints a CSV row for each.
+// Times one solver on one system, once, and prints the result as CSV. A second run in the same process would find its
+// memory already mapped, which a user's first solve does not.
 #include "meters.h"
 #include "problems/convection.h"
 #include "problems/diffusion.h"
 #include "problems/meurant.h"
 #include "problems/solve.h"
 
-#include <sstream>
-#include <string>
-#include <vector>
-
 namespace {
 
 using namespace bench;
 using problems::System;
 
-constexpr const char *help = "Times solvers on the problems of the examples: diffusion, or with -gordon <1..9> or\n"
+constexpr const char *help = "Times a solver on a problem of the examples: diffusion, or with -gordon <1..9> or\n"
                              "-meurant <name> one of theirs.\n"
-                             "  -solvers \"name: options; name: options\"\n"
-                             "  -repeat <runs>, of which the fastest counts\n"
-                             "  -time_limit <seconds> for a solve\n\n";
+                             "  -time_limit <seconds> for the solve\n\n";
 
 // The passes of a fused iteration.
 constexpr std::array pass_events{"GSCGDirection", "GSCGResidual", "GSSweeps"};
 
-struct Solver {
-  std::string name, options;
-};
-
 struct Result {
-  double setup = 0, solve = 0, apply = 0, next_setup = 0; // seconds
-  double setup_memory = 0, memory = 0;                    // peak bytes on top of the system, over all ranks
-  std::array<double, pass_events.size()> passes{};        // seconds in all
+  double setup = 0, solve = 0, apply = 0, product = 0, next_setup = 0; // seconds
+  double setup_memory = 0, memory = 0;             // peak bytes on top of the system, over all ranks
+  std::array<double, pass_events.size()> passes{}; // seconds in all
   PetscInt iterations = 0;
   PetscReal residual = 0;
 };
@@ -53,7 +44,7 @@ PetscErrorCode test_with_deadline(KSP ksp, PetscInt iteration, PetscReal norm, K
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode add_pass_times(double sign, Result &result)
+PetscErrorCode read_pass_times(Result &result)
 {
   PetscFunctionBeginUser;
   for (std::size_t pass = 0; pass < pass_events.size(); ++pass) {
@@ -61,19 +52,20 @@ PetscErrorCode add_pass_times(double sign, Result &result)
     PetscEventPerfInfo info{};
     PetscCall(PetscLogEventGetId(pass_events[pass], &event));
     PetscCall(PetscLogEventGetPerfInfo(0, event, &info));
-    result.passes[pass] += sign * info.time;
+    result.passes[pass] = info.time;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/// What is measured after the solve, and only for quick solvers.
+/// What is measured after the solve.
 PetscErrorCode time_parts(const System &system, KSP ksp, Vec scratch, Result &result)
 {
   PC pc = nullptr;
   PetscFunctionBeginUser;
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(time_kernel([&] { return PCApply(pc, system.rhs, scratch); }, &result.apply));
-  if (result.setup > 0.7) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(time_kernel([&] { return MatMult(system.matrix, system.rhs, scratch); }, &result.product));
+  if (result.setup > 0.7) PetscFunctionReturn(PETSC_SUCCESS);     // to keep the benchmark short
   PetscCall(MatAssemblyBegin(system.matrix, MAT_FINAL_ASSEMBLY)); // marks the values as changed
   PetscCall(MatAssemblyEnd(system.matrix, MAT_FINAL_ASSEMBLY));
   const double start = now();
@@ -91,7 +83,6 @@ PetscErrorCode run(const System &system, Vec solution, Result &result)
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-time_limit", &limit, nullptr));
   PetscCall(KSPConvergedDefaultCreate(&deadline.default_test));
-  PetscCall(add_pass_times(-1, result));
   const MemoryMeter meter;
   const double start = now();
   PetscCall(KSPCreate(PETSC_COMM_WORLD, &ksp));
@@ -110,44 +101,13 @@ PetscErrorCode run(const System &system, Vec solution, Result &result)
   PetscCall(KSPSolve(ksp, system.rhs, solution));
   result.solve = seconds_since(resumed);
   result.memory = meter.peak();
-  PetscCall(add_pass_times(1, result));
+  PetscCall(read_pass_times(result));
   PetscCall(KSPGetIterationNumber(ksp, &result.iterations));
   PetscCall(problems::relative_residual(system, solution, &result.residual));
   PetscCall(time_parts(system, ksp, solution, result));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(PetscFree(deadline.default_test));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode measure(const System &system, const Solver &solver, Vec solution, Result &best)
-{
-  PetscInt runs = 3;
-  PetscFunctionBeginUser;
-  PetscCall(PetscOptionsInsertString(nullptr, solver.options.c_str()));
-  PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-repeat", &runs, nullptr));
-  double spent = 0;
-  for (PetscInt count = 0; count < runs && spent < 2.5; ++count) {
-    Result result;
-    PetscCall(run(system, solution, result));
-    const double apply = count == 0 ? result.apply : std::min(best.apply, result.apply);
-    if (count == 0 || result.setup + result.solve < best.setup + best.solve) best = result;
-    best.apply = apply;
-    spent += result.setup + result.solve;
-  }
-  std::istringstream words(solver.options);
-  for (std::string word; words >> word;)
-    if (word.size() > 1 && word[0] == '-' && std::isalpha(word[1]))
-      PetscCall(PetscOptionsClearValue(nullptr, word.c_str()));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-std::vector<Solver> parse_solvers(const std::string &text)
-{
-  std::vector<Solver> solvers;
-  std::istringstream list(text);
-  for (Solver solver; std::getline(list >> std::ws, solver.name, ':') && std::getline(list, solver.options, ';');)
-    solvers.push_back(solver);
-  return solvers;
 }
 
 PetscErrorCode create_system(System &system)
@@ -172,33 +132,23 @@ PetscErrorCode benchmark()
 {
   System system;
   Vec solution = nullptr;
-  std::array<char, 8192> solvers{"gridcg: -ksp_type gridcg -pc_type dric"};
+  Result r;
   PetscInt unknowns = 0;
   PetscFunctionBeginUser;
   PetscCall(PetscLogDefaultBegin());
-  PetscCall(PetscOptionsGetString(nullptr, nullptr, "-solvers", solvers.data(), solvers.size(), nullptr));
   PetscCall(create_system(system));
   PetscCall(VecDuplicate(system.rhs, &solution));
   PetscCall(VecGetSize(solution, &unknowns));
+  PetscCall(run(system, solution, r));
   const double vector_bytes = static_cast<double>(unknowns) * sizeof(PetscScalar), triad = triad_bandwidth();
-
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
-                        "solver,unknowns,iterations,residual,setup_ms,solve_ms,apply_ms,matmult_ms,next_setup_ms,"
-                        "setup_vectors,peak_vectors,direction_ms,residual_ms,sweeps_ms,triad_gbs\n"));
-  for (const Solver &solver : parse_solvers(solvers.data())) {
-    Result r;
-    double before = 0, after = 0;
-    const auto multiply = [&] { return MatMult(system.matrix, system.rhs, solution); };
-    PetscCall(time_kernel(multiply, &before));
-    PetscCall(measure(system, solver, solution, r));
-    PetscCall(time_kernel(multiply, &after));
-    PetscCall(PetscPrintf(
-        PETSC_COMM_WORLD,
-        "%s,%" PetscInt_FMT ",%" PetscInt_FMT ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
-        solver.name.c_str(), unknowns, r.iterations, double{r.residual}, 1e3 * r.setup, 1e3 * r.solve, 1e3 * r.apply,
-        1e3 * std::min(before, after), 1e3 * r.next_setup, r.setup_memory / vector_bytes, r.memory / vector_bytes,
-        1e3 * r.passes[0], 1e3 * r.passes[1], 1e3 * r.passes[2], triad / 1e9));
-  }
+                        "unknowns,iterations,residual,setup_ms,solve_ms,apply_ms,matmult_ms,next_setup_ms,"
+                        "setup_vectors,peak_vectors,direction_ms,residual_ms,sweeps_ms,triad_gbs\n"
+                        "%" PetscInt_FMT ",%" PetscInt_FMT
+                        ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
+                        unknowns, r.iterations, double{r.residual}, 1e3 * r.setup, 1e3 * r.solve, 1e3 * r.apply,
+                        1e3 * r.product, 1e3 * r.next_setup, r.setup_memory / vector_bytes, r.memory / vector_bytes,
+                        1e3 * r.passes[0], 1e3 * r.passes[1], 1e3 * r.passes[2], triad / 1e9));
   PetscCall(VecDestroy(&solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

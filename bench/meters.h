@@ -65,7 +65,7 @@ public:
   MemoryMeter()
   {
 #if defined(__GLIBC__)
-    malloc_trim(0); // each run also pays for the first touch of its memory
+    malloc_trim(0); // or the solver could reuse, unseen, what the assembly freed
 #endif
     std::ofstream("/proc/self/clear_refs") << "5";
     start_ = read("VmRSS:");

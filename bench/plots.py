@@ -29,14 +29,15 @@ def plot_race(pairs: dict[str, tuple[Result, Result]], path: Path) -> None:
 
 
 def plot_growth(problems: Problems, path: Path) -> None:
-    figure = new_figure(6, 3.2)
-    axes = figure.subplots()
-    for name in next(iter(problems.values())):
-        results = [solvers[name] for solvers in problems.values()]
-        axes.semilogx([r["unknowns"] for r in results], [1e6 * r.seconds / r["unknowns"] for r in results], "o-",
-                      label=name)
-    axes.set(xlabel="unknowns", ylabel="seconds per million unknowns", ylim=(0, None))
-    axes.legend()
+    figure = new_figure(9, 3.2)
+    for axes, (title, power) in zip(figure.subplots(1, 2), {"2D": "²", "3D": "³"}.items()):
+        sizes = [solvers for (problem, _), solvers in problems.items() if problem.endswith(power)]
+        for name in sizes[0]:
+            results = [solvers[name] for solvers in sizes]
+            axes.semilogx([r["unknowns"] for r in results], [1e6 * r.seconds / r["unknowns"] for r in results], "o-",
+                          label=name)
+        axes.set(title=title, xlabel="unknowns", ylabel="seconds per million unknowns", ylim=(0, None))
+        axes.legend()
     figure.savefig(path)
 
 

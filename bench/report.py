@@ -11,6 +11,7 @@ from pathlib import Path
 
 from plots import plot_growth, plot_race
 from results import Problems, Result, load, replace_section, table
+from suites import CONVECTION_TOLERANCES
 
 OURS = "gridcg+dric"
 
@@ -48,12 +49,6 @@ def bandwidth(problems: Problems) -> str:
                   "Our vectors", "hypre's", "hypre HMIS's"], rows)
 
 
-def growth(problems: Problems) -> str:
-    return table(["n", "Our iterations", "Ours", "hypre", "Lead"],
-                 [[n, f"{s[OURS]['iterations']:.0f}", s[OURS].time(), s["hypre"].time(),
-                   f"{s['hypre'].seconds / s[OURS].seconds:.1f}"] for (n, _), s in problems.items()])
-
-
 def subdomains(problems: Problems) -> str:
     solvers = next(iter(problems.values()))
     counts = [name for name in solvers if name.isdigit()]
@@ -85,7 +80,7 @@ def details(problems: Problems) -> str:
 
 def convection(problems: Problems) -> str:
     def cell(problem: str, result: Result) -> str:
-        solved = result.converged(2e-4 if problem == "3" else 1e-4)
+        solved = result.converged(CONVECTION_TOLERANCES[problem])
         return f"{result.seconds:.2f} ({result['iterations']:.0f})" if solved else "not solved"
 
     return table(["Problem", *next(iter(problems.values()))],
@@ -96,7 +91,7 @@ def convection(problems: Problems) -> str:
 # Section, suite, and how to write it.
 SECTIONS: list[tuple[str, str, Callable[[Problems], str]]] = [
     ("one rank", "diffusion", race), ("two ranks", "diffusion2", race), ("other media", "other_media", race),
-    ("bandwidth", "diffusion", bandwidth), ("growth", "growth", growth), ("subdomains", "subdomains", subdomains),
+    ("bandwidth", "diffusion", bandwidth), ("growth", "growth", race), ("subdomains", "subdomains", subdomains),
     ("convection", "convection", convection),
     *((suite, suite, details) for suite in ["sadi", "factorizations", "kaczmarz", "review"]),
 ]

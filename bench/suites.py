@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Case:
-    """One process, and so one matrix. Cases with the same label and ranks are compared with each other."""
+    """One matrix. Cases with the same label and ranks are compared with each other."""
 
     label: str
     problem: str
@@ -25,11 +25,10 @@ BOOMERAMG = {
                   "-pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl 1",
 }
 ONE_CYCLE = "-pc_type pfmg -pc_pfmg_its 1 -pc_pfmg_tol 0"
-PFMG = {
-    "pfmg": ONE_CYCLE,
-    "pfmg red-black": ONE_CYCLE + " -pc_pfmg_relax_type symmetric-Red/Black-Gauss-Seidel"
-                                  " -pc_pfmg_rap_type non-Galerkin",
-}
+RED_BLACK = {"pfmg red-black": ONE_CYCLE + " -pc_pfmg_relax_type symmetric-Red/Black-Gauss-Seidel"
+                                           " -pc_pfmg_rap_type non-Galerkin"}
+PFMG = {"pfmg": ONE_CYCLE, **RED_BLACK}
+SOR = " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"
 GAMG = {"gamg": "-pc_type gamg -pc_gamg_threshold 0.01"}
 
 
@@ -45,7 +44,7 @@ def diffusion(label: str, size: str, medium: str, ranks: int) -> list[Case]:
     """Geometric multigrid needs 2^k m + 1 points, and PFMG a matrix type of its own."""
     name, problem, plane = f"{medium} {label}", f"-problem {medium} -time_limit {3 / ranks}", "-dim 2" in size
     solvers = {**OURS, **BOOMERAMG, **GAMG, **incomplete("icc", ranks)}
-    smoothers = {"mg": "", "mg SOR": " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"}
+    smoothers = {"mg": "", "mg SOR": SOR}
     cases = [Case(name, f"{problem} {size}", solvers, ranks),
              Case(name, f"{problem} {'-dim 2 -n 1025' if plane else '-dim 3 -n 97'}",
                   {key: multigrid(7 if plane else 5) + value for key, value in smoothers.items()}, ranks)]
@@ -54,8 +53,17 @@ def diffusion(label: str, size: str, medium: str, ranks: int) -> list[Case]:
     return cases
 
 
+def growth(dimension: int, n: int) -> list[Case]:
+    name, problem = f"{n}{'²' if dimension == 2 else '³'}", f"-dim {dimension} -n {n} -time_limit 60"
+    if dimension == 3:
+        return [Case(name, problem, OURS), Case(name, problem + " -dm_mat_type hyprestruct", RED_BLACK)]
+    return [Case(name, problem, {**OURS, **HYPRE, "mg SOR": multigrid(7) + SOR})]
+
+
 def factorizations(label: str, size: str, ranks: int) -> list[Case]:
     general = {"waveilu": "-pc_type waveilu", "mcilu": "-pc_type mcilu", **incomplete("ilu", ranks)}
+    if ranks == 1:
+        general |= {"waveilu(1)": "-pc_type waveilu -pc_waveilu_levels 1", "ilu(1)": "-pc_type ilu -pc_factor_levels 1"}
     symmetric = {"dric": "-pc_type dric -pc_dric_aggregate 0", **incomplete("icc", ranks),
                  "dric double": "-pc_type dric -pc_dric_aggregate 0 -pc_dric_precision double"}
     return [Case(f"smooth {label}", f"-problem smooth {size} -ksp_max_it 30", symmetric, ranks),
@@ -68,7 +76,9 @@ CONVECTION = {
     "gmres+ilu": "-ksp_type gmres -pc_type ilu",
     "bcgs+waveilu": "-ksp_type bcgs -pc_type waveilu",
 }
-ONE_STEP = " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1 -mg_levels_pc_type "
+# Of Gordon and Gordon's problems; two of them stall above the others' tolerance.
+CONVECTION_TOLERANCES = {**{str(number): 1e-4 for number in range(1, 10)}, "3": 2e-4, "7": 1e-3}
+ONE_STEP = SOR + " -mg_levels_pc_type "
 
 SUITES: dict[str, list[Case]] = {
     "diffusion": [case for label, size in SIZES.items() for medium in MEDIA
@@ -79,8 +89,9 @@ SUITES: dict[str, list[Case]] = {
                     for label, size in SIZES.items()
                     for name, problem in [("spheres", "-problem spheres"),
                                           ("lognormal, Neumann", "-problem lognormal -sides neumann")]],
-    "growth": [Case(str(n), f"-n {n} -time_limit 60", {**OURS, **HYPRE}) for n in [256, 512, 1024, 2048, 3240]],
-    "subdomains": [Case("1024²", "-n 1024 -repeat 1", {
+    "growth": [*(case for n in [257, 513, 1025, 2049, 3201] for case in growth(2, n)),
+               *(case for n in [49, 97, 209] for case in growth(3, n))],
+    "subdomains": [Case("1024²", "-n 1024", {
         f"{p * p}{suffix}": f"-ksp_type gridcg -pc_type dric -pc_dric_subdomains {p},{p}{option}"
         for p in [1, 2, 4, 16, 64] for suffix, option in [("", ""), (" plain", " -pc_dric_aggregate 0")]})],
     "sadi": [
@@ -92,8 +103,8 @@ SUITES: dict[str, list[Case]] = {
     ],
     "factorizations": [case for label, size in SIZES.items() for ranks in [1, 2]
                        for case in factorizations(label, size, ranks)],
-    "convection": [Case(str(number), f"-gordon {number} -n 80 -ksp_rtol {2e-4 if number == 3 else 1e-4}",
-                        CONVECTION) for number in range(1, 10)],
+    "convection": [Case(number, f"-gordon {number} -n 80 -ksp_rtol {tolerance}", CONVECTION)
+                   for number, tolerance in CONVECTION_TOLERANCES.items()],
     "kaczmarz": [Case("problem 1, 80³", "-gordon 1 -n 80", {
         "cgmn": CONVECTION["cgmn"], "lsqr": "-ksp_type lsqr -pc_type none -time_limit 30",
         "kaczmarz": "-ksp_type richardson -pc_type kaczmarz -pc_kaczmarz_symmetric" + APPLY_ONLY}),
