@@ -10,7 +10,7 @@ MAKEFLAGS += --no-print-directory
 
 compile = cmake --build $(BUILD) --parallel $(JOBS)
 
-.PHONY: library everything demo test test-variants test-complex test-64 test-sanitizers install package record bench published lint configure clean
+.PHONY: library everything demo test test-variants test-complex test-64 test-sanitizers tutorials install package record bench published lint configure clean
 
 library: configure
 	$(compile) --target gridsweep
@@ -67,6 +67,9 @@ bench: configure
 published: everything
 	@cmake/install-packages.sh bench
 	$(PYTHON) bench/published.py $(BUILD) docs
+
+tutorials: library
+	$(PYTHON) bench/tutorials.py $(BUILD) docs
 
 lint: configure
 	@cmake/install-packages.sh lint

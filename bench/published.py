@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 from plots import plot_convergence, plot_orderings
-from results import replace_section, table
+from results import cmake_path, replace_section, table
 
 # Tables 8 to 13 for n = 63 and 255: EXPNA, then EXPNC.
 HOLTER = {
@@ -46,6 +46,16 @@ MEURANT = {
     "-pc_type waveilu -pc_waveilu_levels 1": [26, 8, 36, 28],
     "-pc_type ainv -pc_ainv_variant ainv -scaled": [41, 25, 54, 70],
     "-pc_type lsp -pc_lsp_scale 0 -pc_lsp_degree 1": [70, 128, 901, 1577],
+}
+
+# bcsstk01 and nos7.
+MEURANT_MATRICES = {
+    "-pc_type jacobi": [48, 89],
+    "-pc_type waveilu": [16, 23],
+    "-pc_type ainv -pc_ainv_variant ainv -pc_ainv_drop 0.25 -scaled": [20, 60],
+    "-pc_type ainv -pc_ainv_variant ainv -scaled": [14, 33],
+    "-pc_type ainv -pc_ainv_drop 0.25 -scaled": [16, 62],
+    "-pc_type ainv -scaled": [13, 33],
 }
 
 CONVERGENCE = {
@@ -99,10 +109,19 @@ def tables(run: Examples) -> dict[str, str]:
     }
 
 
+def matrix_table(run: Examples, data: Path) -> str:
+    names = ["bcsstk01", "nos7"]
+    return table(["Options", *names], [
+        [f"`{options}`", *(run.beside(count, f"solve_file -matrix {data / name}.mtx -symmetric -ksp_type cg {options}")
+                           for name, count in zip(names, counts))] for options, counts in MEURANT_MATRICES.items()])
+
+
 def main(build: Path, docs: Path) -> None:
     run = Examples(build)
     for name, text in tables(run).items():
         replace_section(docs / "published.md", name, text)
+    if (data := cmake_path(build, "GRIDSWEEP_DATA_DIR")).is_dir():
+        replace_section(docs / "published.md", "matrices", matrix_table(run, data))
     plot_convergence({f"{medium}, 256²": {name: run.history(f"diffusion -n 256 -problem {medium} {options}")
                                           for name, options in CONVERGENCE.items()}
                       for medium in ["smooth", "lognormal"]}, docs / "img" / "convergence.png")

@@ -39,6 +39,10 @@ def load(build: Path, suite: str) -> Problems:
     return problems
 
 
+def cmake_path(build: Path, variable: str) -> Path:
+    return Path(re.findall(f"{variable}:PATH=(.*)", (build / "CMakeCache.txt").read_text(encoding="utf-8"))[0])
+
+
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     return "".join("| " + " | ".join(map(str, row)) + " |\n" for row in [header, ["---"] * len(header), *rows])
 

@@ -1,0 +1,104 @@
+"""Runs each of PETSc's C tutorials that has a DMDA with each type, and rewrites the table.
+
+usage: tutorials.py BUILD DOCS
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from results import cmake_path, replace_section, table
+
+PCS = ["sadi", "linejacobi", "inv", "dric", "waveilu", "mcilu", "lsp", "ainv"]
+METHODS = {**{name: ("gmres", name) for name in PCS}, "cgmn": ("cgmn", "none"), "gridcg": ("gridcg", "dric")}
+COMMON = "-ts_max_steps 2 -nox"
+# Tried in turn, until the tutorial solves a linear system.
+IMPLICIT = "-ts_type beuler -snes_type newtonls"
+SETTINGS = ["", "-snes_type vinewtonrsls", IMPLICIT, IMPLICIT + " -snes_fd_color", "-ts_max_steps 150"]
+REFUSALS = "needs the grid lines|does not offer|takes no preconditioner|no transposed solve"
+NO_SOLVE = ["no solve", "error", "slow", "crash"]
+
+
+@dataclass(frozen=True)
+class Tutorial:
+    program: Path
+    prefixes: list[str]
+    options: str
+
+    def outcome(self, ksp_type: str, pc_type: str) -> str:
+        options = f"{COMMON} {self.options}".split()
+        for prefix in self.prefixes:
+            options += (f"-{prefix}ksp_type {ksp_type} -{prefix}pc_type {pc_type} -{prefix}ksp_max_it 2000 "
+                        f"-{prefix}ksp_converged_reason -{prefix}ksp_view").split()
+        folder = self.program.parent
+        try:
+            run = subprocess.run([str(self.program), *options], cwd=folder, capture_output=True, text=True,
+                                 errors="replace", timeout=20, env={**os.environ, "TMPDIR": str(folder)})
+        except subprocess.TimeoutExpired:
+            return "slow"
+        text = run.stdout + run.stderr
+        if "Caught signal" in text or run.returncode < 0:
+            return "crash"
+        if re.search(REFUSALS, text):
+            return "refused"
+        if failure := re.search(r"Linear \w* ?solve did not converge due to DIVERGED_(\w+)", text):
+            return failure[1].lower()
+        used = f"type: {ksp_type}\n" in text and f"type: {pc_type}\n" in text
+        if used and re.search(r"Linear \w* ?solve converged", text):
+            return "stops" if run.returncode else "yes"
+        return "error" if run.returncode else "no solve"
+
+
+def compile_tutorial(source: Path, program: Path) -> bool:
+    """Its TEST block names the other files that it needs."""
+    def named(key: str) -> list[Path]:
+        lines = re.findall(f"{key}:(.*)", source.read_text(errors="replace"))
+        return sorted({path for word in " ".join(lines).split() if (path := source.parent / word).is_file()})
+
+    program.parent.mkdir(parents=True, exist_ok=True)
+    for data in named("localrunfiles"):
+        shutil.copy(data, program.parent)
+    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "petsc"], text=True).split()
+    sources = [str(path) for path in [source, *named("depends")] if path.suffix == ".c"]
+    return subprocess.run(["mpicc", "-w", *sources, "-o", str(program), *flags, "-lm", "-llapack", "-lblas"],
+                          capture_output=True).returncode == 0
+
+
+def row(source: Path, build: Path, petsc: Path) -> list[str]:
+    name = str(source.relative_to(petsc).with_suffix("")).replace("/tutorials", "").replace("ksp/ksp", "ksp")
+    program = build / "tutorials" / name / source.stem
+    if not compile_tutorial(source, program):
+        return [name, "does not build with this PETSc"]
+    prefixes = ["", *re.findall(r'KSPSetOptionsPrefix\(\w+, "(\w+)"', source.read_text(errors="replace"))]
+    newton = "-snes_max_it 2" if name.startswith("snes") else ""  # a time stepper would take that for a failure
+    for setting in SETTINGS:
+        tutorial = Tutorial(program, prefixes, f"-dll_append {build / 'libgridsweep.so'} {newton} {setting}")
+        baseline = tutorial.outcome("gmres", "ilu")
+        if baseline not in NO_SOLVE or tutorial.outcome("gmres", "jacobi") not in NO_SOLVE:
+            cells = [name + ("*" if setting else ""), baseline, *(tutorial.outcome(*ours) for ours in METHODS.values())]
+            print(*cells, flush=True)
+            return cells
+    print(name, baseline, flush=True)
+    return [name, "makes no linear solve with PETSc's `ilu` or `jacobi`"]
+
+
+def main(build: Path, docs: Path) -> None:
+    petsc = cmake_path(build, "PETSC_TUTORIAL_DIR")
+    sources = [path for folder in ["ksp/ksp", "snes", "ts"]
+               for path in sorted((petsc / folder / "tutorials").rglob("ex*.c"))
+               if "DMDACreate" in path.read_text(errors="replace")]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        rows = list(pool.map(lambda source: row(source, build, petsc), sources))
+    text = table(["Tutorial", "PETSc's ilu", *METHODS], [cells for cells in rows if len(cells) > 2])
+    for reason in sorted({cells[1] for cells in rows if len(cells) == 2}):
+        text += f"\nLeft out, as each {reason}: " + ", ".join(c[0] for c in rows if c[1:] == [reason]) + ".\n"
+    replace_section(docs / "tutorials.md", "tutorials", text)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]))
