@@ -282,6 +282,32 @@ BOOST_AUTO_TEST_CASE(aggregates_that_end_at_the_jumps_resolve_inclusions)
   BOOST_TEST(3 * default_iterations(problem) < default_iterations(problem, " -pc_dric_aggregate 0"));
 }
 
+BOOST_AUTO_TEST_CASE(the_chebyshev_steps_follow_new_values_and_multiply_as_the_assembled_matrix_does)
+{
+  problems::Diffusion problem;
+  problem.n = 120;
+  problem.medium = problems::Medium::Lognormal;
+  System system;
+  check(problems::create_diffusion(PETSC_COMM_WORLD, problem, system));
+  const Vector x = random_vector(std::size_t{120} * 120, 1);
+  const std::string options = "-pc_type dric -pc_dric_aggregate 2";
+  const Solver solver(system, options);
+  solver.apply(x);
+  BOOST_TEST(contains(solver.view(), "type: shell"));
+  check(MatScale(system.matrix, 3));
+  const Vector result = solver.apply(x);
+
+  // The same steps, with the inner dric wrapped so that the coarse solver keeps to its AIJ matrix.
+  std::string wrapped = options;
+  for (const char *option : {"pc_type ksp", "ksp_ksp_type preonly", "ksp_pc_type dric", "ksp_pc_dric_aggregate 4",
+                             "ksp_pc_dric_alpha 0.3", "ksp_type chebyshev", "ksp_norm_type none", "ksp_max_it 7",
+                             "ksp_chebyshev_eigenvalues 0.204761904762,5.733333333333"})
+    wrapped += std::string(" -pc_dric_coarse_") + option;
+  const Solver assembled(system, wrapped);
+  BOOST_TEST(relative_error(result, assembled.apply(x)) < 1e-9);
+  BOOST_TEST(!contains(assembled.view(), "type: shell"));
+}
+
 BOOST_AUTO_TEST_CASE(it_is_on_by_default_only_where_it_pays_and_takes_options)
 {
   const auto view = [](const problems::Diffusion &problem, const std::string &options) {
