@@ -103,9 +103,12 @@ private:
   {
     const Cell row = cells_.of_local(point);
     const RowPattern::Links upper = factors_.pattern().part(row, true);
+    payload_.clear();
     factors_.remote().for_each_among(row, upper, [&](const Triple &dependent) {
-      payload_ = {factors_.inverse_pivot(row)};
-      payload_.insert(payload_.end(), factors_.values(row, true), factors_.values(row, true) + upper.size());
+      if (payload_.empty()) {
+        payload_.push_back(factors_.inverse_pivot(row));
+        payload_.insert(payload_.end(), factors_.values(row, true), factors_.values(row, true) + upper.size());
+      }
       pipeline_.publish(cells_.grid().box.start + point, dependent, payload_);
     });
   }

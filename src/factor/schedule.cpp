@@ -13,8 +13,8 @@ Schedule::Schedule(const Stencil &stencil, const Cells &cells, const Ordering &o
     links.clear();
     for (const int slot : slots)
       if (const auto other = grid.wrap(global + offset_of(slot)))
-        links.push_back({slot, cells.of_local(*cells.place_of(*other)) - cells.of_local(point),
-                         ordering.precedes(*other, global), !cells.owns(*other)});
+        links.push_back({slot, cells.of_global(*other) - cells.of_local(point), ordering.precedes(*other, global),
+                         !cells.owns(*other)});
   };
   Links inner, end;
   // An end that only lacks neighbours outside the grid stays in the run: there, entries and ghosts are zero.

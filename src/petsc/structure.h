@@ -20,7 +20,8 @@ public:
     latest_.clear();
   }
 
-  /// The key must determine what make() returns, given the method's parameters, and be the same on all ranks.
+  /// The key must determine what make() returns, given the method's parameters. If make() is collective, the key
+  /// must be the same on all ranks.
   template <class T, class Make>
   std::shared_ptr<T> get(const std::string &key, Make make)
   {
