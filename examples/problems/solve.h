@@ -11,7 +11,7 @@ using Configure = std::function<PetscErrorCode(KSP)>;
 /// -time adds the time. Raises an error if the solver fails, or misses -check_residual or -check_error.
 PetscErrorCode solve_and_report(const System &system, const Configure &configure);
 
-/// Stops at 1e-6, however long that takes.
+/// Stops at 1e-6, or after 10000 iterations.
 PetscErrorCode configure_solver(KSP ksp, KSPType method, PCType type);
 
 /// CG with the given preconditioner, stopping at 1e-6 in the given norm.
