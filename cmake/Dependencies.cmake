@@ -15,6 +15,10 @@ find_package(Boost 1.74 REQUIRED)
 include(CheckSymbolExists)
 set(CMAKE_REQUIRED_INCLUDES ${PETSC_INCLUDE_DIRS})
 check_symbol_exists(PETSC_USE_COMPLEX petscconf.h GRIDSWEEP_COMPLEX)
+# Debian chooses its default PETSc and its default SLEPc apart, and a mismatch would link but crash.
+if(SLEPC_LIBRARIES MATCHES "slepc[0-9]*_complex" AND NOT GRIDSWEEP_COMPLEX)
+  message(FATAL_ERROR "This SLEPc has complex scalars, but PETSc has real ones; set SLEPC_DIR")
+endif()
 
 # A PETSc configured without a C++ compiler lacks two macros that its headers need in C++.
 check_symbol_exists(PETSC_HAVE_CXX petscconf.h GRIDSWEEP_PETSC_HAS_CXX)
