@@ -2,59 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
+#include <utility>
+#include <vector>
 
 namespace problems {
 namespace {
 
-/// In (0, 1), and the same on any number of ranks.
-PetscReal uniform(const Node &node, std::uint64_t stream)
-{
-  std::uint64_t state = stream;
-  for (const PetscInt coordinate : {node[0], node[1], node[2], PetscInt{0}}) {
-    state = (state + static_cast<std::uint64_t>(coordinate) + 1) * 0xd6e8feb86659fd93U;
-    state ^= state >> 32U;
-  }
-  return (static_cast<PetscReal>(state >> 44U) + 0.5) / 0x1p20;
-}
-
-PetscReal normal(const Node &node)
-{
-  return std::sqrt(-2 * std::log(uniform(node, 1))) * std::cos(2 * PETSC_PI * uniform(node, 2));
-}
-
-/// Interpolates independent normal values on a lattice, at unit variance everywhere.
-PetscReal gaussian_field(const Position &x, PetscInt dimension)
-{
-  constexpr PetscReal cells = 32;
-  PetscReal sum = 0, variance = 0;
-  for (unsigned corner = 0; corner < 1U << dimension; ++corner) {
-    Node node{};
-    PetscReal weight = 1;
-    for (int axis = 0; axis < dimension; ++axis) {
-      node[axis] = static_cast<PetscInt>(x[axis] * cells) + static_cast<PetscInt>(corner >> axis & 1U);
-      weight *= 1 - std::abs(x[axis] * cells - static_cast<PetscReal>(node[axis]));
-    }
-    sum += weight * normal(node);
-    variance += weight * weight;
-  }
-  return sum / std::sqrt(variance);
-}
-
-bool in_sphere(const Position &x, PetscInt dimension)
-{
-  for (PetscInt sphere = 0; sphere < (dimension == 2 ? 20 : 60); ++sphere) {
-    PetscReal squared_distance = 0;
-    for (PetscInt axis = 0; axis < dimension; ++axis)
-      squared_distance += std::pow(x[axis] - uniform({sphere, axis, 0}, 4), 2);
-    if (squared_distance < std::pow(0.03 + 0.07 * uniform({sphere, 0, 0}, 5), 2)) return true;
-  }
-  return false;
-}
-
 class Discretization {
 public:
-  explicit Discretization(const Diffusion &problem) : problem_(problem), h_(1 / static_cast<PetscReal>(problem.n + 1))
+  explicit Discretization(const Diffusion &problem) : problem_(problem), h_(1 / static_cast<PetscReal>(problem.n + 1)), recent_(3 * (problem.n + 2) * (problem.dimension == 3 ? problem.n + 2 : 1), {-1, 0})
   {
   }
 
@@ -66,15 +22,16 @@ public:
       equation.rhs = position(node)[0] / 10;
       return equation;
     }
-    equation.rhs = h_ * h_ * uniform(node, 0);
+    equation.rhs = h_ * h_ * volume(node) * uniform(node, 0);
     if (problem_.medium == Medium::TimeStep) equation.diagonal = h_;
-    const PetscReal here = conductivity(position(node));
+    const PetscReal here = conductivity(node);
     for (int axis = 0; axis < problem_.dimension; ++axis)
       for (const PetscInt side : {-1, 1}) {
         Node other = shifted(node, axis, side);
         if (problem_.sides == Sides::Periodic) other[axis] = (other[axis] + problem_.n) % problem_.n;
         if (is_closed(other, axis)) continue;
-        PetscReal weight = harmonic_mean(here, conductivity(position(other)));
+        PetscReal weight = harmonic_mean(here, conductivity(other));
+        weight *= 2 * volume(node) / width(node[axis]) / (width(node[axis]) + width(other[axis]));
         if (problem_.medium == Medium::Layered && axis == problem_.dimension - 1) weight /= 100;
         if (problem_.medium == Medium::Convection)
           weight += std::max<PetscReal>(0, static_cast<PetscReal>(-side) * velocity(position(node), axis));
@@ -104,23 +61,28 @@ private:
     return problem_.sides == Sides::Neumann || (problem_.sides == Sides::Mixed && neighbour[0] >= 0);
   }
 
-  PetscReal conductivity(const Position &x) const
+  /// Each is needed seven times, and some media are costly.
+  PetscReal conductivity(const Node &node) const
   {
-    const auto in_block = [](PetscReal coordinate) { return std::abs(std::fmod(5 * coordinate, 1) - 0.5) < 0.25; };
-    switch (problem_.medium) {
-    case Medium::Constant:
-      return 1;
-    case Medium::Inclusions:
-      return std::all_of(x.begin(), x.begin() + problem_.dimension, in_block) ? 1e4 : 1;
-    case Medium::Spheres:
-      return in_sphere(x, problem_.dimension) ? 1e4 : 1;
-    case Medium::Lognormal:
-      return std::exp(2 * gaussian_field(x, problem_.dimension));
-    case Medium::Layered:
-      return std::pow(10, 2 * uniform({static_cast<PetscInt>(16 * x[problem_.dimension - 1]), 0, 0}, 3) - 1);
-    default:
-      return std::exp(std::sin(2 * PETSC_PI * x[0]) * std::cos(2 * PETSC_PI * x[1]) * std::cos(PETSC_PI * x[2]));
-    }
+    const auto side = static_cast<std::size_t>(problem_.n) + 2;
+    const auto number = static_cast<std::ptrdiff_t>(node[0] + 1 + side * (node[1] + 1 + side * (node[2] + 1)));
+    auto &[key, value] = recent_[number % recent_.size()];
+    if (std::exchange(key, number) != number) value = problems::conductivity(problem_.medium, problem_.dimension, node, position(node));
+    return value;
+  }
+
+  /// Of the cells with this coordinate, in units of h.
+  PetscReal width(PetscInt i) const
+  {
+    if (problem_.medium != Medium::Stretched) return 1;
+    constexpr PetscReal stretching = 3; // of the map tanh(stretching * t) / tanh(stretching) on [-1, 1]
+    const PetscReal t = 2 * static_cast<PetscReal>(i + 1) * h_ - 1;
+    return stretching / std::tanh(stretching) / std::pow(std::cosh(stretching * t), 2);
+  }
+
+  PetscReal volume(const Node &node) const
+  {
+    return width(node[0]) * width(node[1]) * (problem_.dimension == 3 ? width(node[2]) : 1);
   }
 
   /// Times h.
@@ -132,6 +94,7 @@ private:
 
   Diffusion problem_;
   PetscReal h_;
+  mutable std::vector<std::pair<std::ptrdiff_t, PetscReal>> recent_; // conductivities, by the number of the node
 };
 
 } // namespace

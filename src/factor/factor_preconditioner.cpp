@@ -43,8 +43,7 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
     stencil->share();
     path_ = {stencil->grid().describe(), describe_path("stencil")};
     on_stencil(*stencil, fixed);
-    if (!fixed.changed_matrix()) stencil_ = std::make_shared<Stencil>(std::move(*stencil));
-    matrix_version_ = version_of(matrix);
+    if (!fixed.changed_matrix()) stencil_.keep(std::move(*stencil), matrix);
     return;
   }
   const LocalBlock block(matrix);
@@ -56,21 +55,23 @@ void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
 
 void FactorPreconditioner::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
 {
-  stencil_.reset();
-  ++apply_count_;
+  stencil_.release();
   factors_->solve(x, y, transposed);
   const LineCorrection *term = correction();
   if (!term) return;
+  if (!store_) store_ = Buffer<Real>(term->store_size());
+  Real *store = store_.data();
   const Triple &extent = factors_->layout().extent;
   const auto add_line = [&](const Real *from, Real *to) { combine({extent[0], 1, 1}, 1, {from}, 1, {to}, {to}); };
-  for_each_line(extent, [&](const Triple &line) { add_line(x + number_of(line, extent), term->input_line(line)); });
-  term->solve(x, transposed);
-  for_each_line(extent, [&](const Triple &line) { add_line(term->output_line(line), y + number_of(line, extent)); });
+  for_each_line(extent, [&](const Triple &line) { add_line(x + number_of(line, extent), term->input_line(line, store)); });
+  term->end_input(x, store);
+  term->solve(store, transposed);
+  for_each_line(extent, [&](const Triple &line) { add_line(term->output_line(line, store), y + number_of(line, extent)); });
 }
 
-std::shared_ptr<const Stencil> FactorPreconditioner::stencil_of(Mat matrix) const
+Fusion *FactorPreconditioner::fusion() const
 {
-  return any_rank(comm_, version_of(matrix) != matrix_version_) ? nullptr : stencil_;
+  return fusion_ ? &*fusion_ : &fusion_.emplace(*factors_, correction(), stencil_);
 }
 
 Description FactorPreconditioner::with_details(Description lines) const

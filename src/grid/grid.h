@@ -59,6 +59,8 @@ struct Grid {
   /// The point of a row or column in PETSc's numbering, given the first row of each rank.
   Triple point_of_row(Index row, const PetscInt *ownership) const;
 
+  /// In natural order, for a point relative to this rank's box.
+  Index number(const Triple &local_point) const { return number_of(box.start + local_point, size); }
   /// Such as "(3, 7)", for a point relative to this rank's box.
   std::string name(const Triple &local_point) const;
   std::string describe() const;

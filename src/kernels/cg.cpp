@@ -76,6 +76,19 @@ Real product(Index count, const LineTerms &terms, const Real *p, Real *q)
   return (terms.count == 5 ? product_of<5> : terms.count == 7 ? product_of<7> : product_of<0>)(count, terms, p, q);
 }
 
+Real misfit(Index count, const LineTerms &terms, const Real *x, const Real *expected, Real tolerance)
+{
+  return sum_over(count, [&](auto tag, Index i) HWY_ATTR {
+    auto difference = hn::LoadU(tag, expected + i), size = hn::Zero(tag);
+    for (Index t = 0; t < terms.count; ++t) {
+      const auto term = hn::LoadU(tag, terms.coefficients[t] + i) * hn::LoadU(tag, x + i + terms.deltas[t]);
+      difference = difference - term;
+      size = size + hn::Abs(term);
+    }
+    return hn::IfThenZeroElse(hn::Abs(difference) <= hn::Set(tag, tolerance) * size, hn::Set(tag, 1));
+  });
+}
+
 // Per unknown: reads q and updates r.
 Real residual(Index count, Real alpha, const Real *q, Real *r, Real *sums)
 {
@@ -98,6 +111,7 @@ namespace gridsweep {
 
 HWY_EXPORT(direction);
 HWY_EXPORT(product);
+HWY_EXPORT(misfit);
 HWY_EXPORT(residual);
 
 Real update_direction(Index count, Real alpha, Real beta, const Real *z, const Real *correction, Real *p, Real *x)
@@ -108,6 +122,11 @@ Real update_direction(Index count, Real alpha, Real beta, const Real *z, const R
 Real multiply_line(Index count, const LineTerms &terms, const Real *p, Real *q)
 {
   return HWY_DYNAMIC_DISPATCH(product)(count, terms, p, q);
+}
+
+Real product_misfit(Index count, const LineTerms &terms, const Real *x, const Real *expected, Real tolerance)
+{
+  return HWY_DYNAMIC_DISPATCH(misfit)(count, terms, x, expected, tolerance);
 }
 
 Real update_residual(Index count, Real alpha, const Real *q, Real *r, Real *sums)

@@ -1,32 +1,24 @@
 #pragma once
 
 #include "petsc/buffer.h"
-#include "petsc/collective.h"
 #include "petsc/handle.h"
 
-#include <petscdm.h>
+#include <optional>
 
 namespace gridsweep {
 
-/// A Vec on one of our Buffers, zero at first, which kernels may use directly.
+/// Whether the vector is one array in the host's memory, at an address that stays.
+bool is_host_array(Vec vector);
+
+/// A Vec, zero at first, whose array kernels may use directly. It lies on huge pages if its type allows.
 class ArrayVec {
 public:
-  /// Collective. Has the layout of the matrix's rows, and its DM, which a shell operator may ask the Vec for.
-  explicit ArrayVec(Mat matrix)
-  {
-    PetscInt count = 0, block_size = 1;
-    DM dm = nullptr;
-    GS_CALL(MatGetLocalSize(matrix, &count, nullptr));
-    GS_CALL(MatGetBlockSize(matrix, &block_size));
-    GS_CALL(MatGetDM(matrix, &dm));
-    values_ = Buffer<PetscScalar>(count, 0);
-    MPI_Comm comm = comm_of(matrix);
-    if (size_of(comm) == 1) GS_CALL(VecCreateSeqWithArray(comm, block_size, count, data(), vec_.out()));
-    else GS_CALL(VecCreateMPIWithArray(comm, block_size, count, PETSC_DETERMINE, data(), vec_.out()));
-    if (dm) GS_CALL(VecSetDM(vec_, dm));
-  }
+  /// Collective. With the layout and the DM of a matrix that we made ourselves.
+  explicit ArrayVec(Mat matrix);
+  /// Collective. The user's code cannot tell it from a duplicate of the model, which must be a host array.
+  explicit ArrayVec(Vec model);
 
-  PetscScalar *data() const { return values_.data(); }
+  PetscScalar *data() const { return data_; }
 
   /// For PETSc, which must not rely on the norms it has cached.
   Vec vec() const
@@ -36,8 +28,27 @@ public:
   }
 
 private:
+  void create(MPI_Comm comm, PetscInt count, bool sequential);
+
   Buffer<PetscScalar> values_;
   OwnedVec vec_;
+  PetscScalar *data_ = nullptr;
+};
+
+/// A duplicate of a vector of any type.
+class ScratchVec {
+public:
+  explicit ScratchVec(Vec model)
+  {
+    if (is_host_array(model)) host_.emplace(model);
+    else other_ = duplicate(model);
+  }
+
+  Vec vec() const { return host_ ? host_->vec() : other_; }
+
+private:
+  std::optional<ArrayVec> host_;
+  OwnedVec other_;
 };
 
 } // namespace gridsweep

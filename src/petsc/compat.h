@@ -32,4 +32,14 @@ inline PetscErrorCode flag_with_infinity(Vec vector)
 #endif
 }
 
+/// -ksp_min_it
+inline PetscInt least_iterations([[maybe_unused]] KSP ksp)
+{
+  PetscInt count = 0;
+#if PETSC_VERSION_GE(3, 20, 0)
+  (void)KSPGetMinimumIterations(ksp, &count);
+#endif
+  return count;
+}
+
 } // namespace gridsweep

@@ -18,6 +18,11 @@ struct DirichletRows {
   {
     for (const auto &[row, diagonal] : entries) guess[row] = rhs[row] / diagonal;
   }
+
+  void clear(PetscScalar *values) const
+  {
+    for (const auto &entry : entries) values[entry.first] = 0;
+  }
 };
 
 } // namespace gridsweep

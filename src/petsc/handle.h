@@ -39,6 +39,13 @@ using OwnedMat = Owned<Mat, MatDestroy>;
 using OwnedKSP = Owned<KSP, KSPDestroy>;
 using OwnedSF = Owned<PetscSF, PetscSFDestroy>;
 
+inline OwnedVec duplicate(Vec model)
+{
+  OwnedVec result;
+  GS_CALL(VecDuplicate(model, result.out()));
+  return result;
+}
+
 template <class Handle, class Value, PetscErrorCode (*Get)(Handle, Value **),
           PetscErrorCode (*Restore)(Handle, Value **)>
 class BorrowedArray {

@@ -23,7 +23,13 @@ public:
   KrylovMethod &operator=(const KrylovMethod &) = delete;
   virtual ~KrylovMethod() = default;
 
-  /// Iterates until `progress` has stopped. `solution` holds the guess at first, even if that is zero.
+  /// Collective, before each solve. Whether what the method has read of the operator is what MatMult() applies: PETSc
+  /// does not mark every change of a matrix, and the user may have replaced its product. If the guess is zero the
+  /// solution vector may be overwritten, until solve().
+  virtual bool copy_acts_as_operator(KSP ksp) = 0;
+  /// Collective, if not even a fresh copy does. The method goes on without it, or raises an error.
+  virtual void set_copy_aside(KSP ksp) = 0;
+  /// Iterates until `progress` has stopped. `solution` holds the guess at first, unless that is zero.
   virtual void solve(Progress &progress, Vec rhs, Vec solution) = 0;
   /// For a method that keeps the iterate elsewhere: brings `solution` up to date for a monitor, during solve().
   virtual void write_solution(Vec /*solution*/) {}

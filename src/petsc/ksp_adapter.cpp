@@ -1,6 +1,8 @@
 #include "petsc/ksp_adapter.h"
 
 #include "petsc/collective.h"
+#include "petsc/pc_adapter.h"
+#include "petsc/untrapped.h"
 #include "petsc/without_pc.h"
 
 #include <petsc/private/kspimpl.h>
@@ -19,6 +21,7 @@ void update_method(KSP ksp)
   invalidate(ksp);
   state.structure.renew();
   try {
+    const Untrapped untrapped;
     state.method = state.build(ksp, matrix);
     state.matrix_version = version_of(matrix);
   } catch (const Breakdown &breakdown) {
@@ -27,6 +30,18 @@ void update_method(KSP ksp)
                as_object(ksp)->type_name, breakdown.what());
     GS_CALL(PetscInfo(ksp, "Breakdown: %s\n", breakdown.what()));
   }
+}
+
+/// Leaves a method whose copy of the operator is true, or a failure.
+void confirm_copy(KSP ksp)
+{
+  KSPState &state = state_of(ksp);
+  if (!state.method || state.method->copy_acts_as_operator(ksp)) return;
+  GS_CALL(PetscInfo(ksp, "The operator has changed though its state has not; reading it again\n"));
+  invalidate(ksp);
+  if (state.traits.uses_pc) refresh(ksp->pc);
+  update_method(ksp);
+  if (state.method && !state.method->copy_acts_as_operator(ksp)) state.method->set_copy_aside(ksp);
 }
 
 PetscErrorCode set_up(KSP ksp)
@@ -65,7 +80,10 @@ PetscErrorCode solve(KSP ksp)
       require_no_pc(ksp);
     }
     update_method(ksp);
+    confirm_copy(ksp);
+    if (state.traits.uses_pc && progress.pc_failed()) return;
     if (state.breakdown) {
+      if (progress.zero_guess()) GS_CALL(VecSet(ksp->vec_sol, 0));
       progress.stop(state.breakdown->reason == PC_FACTOR_OTHER ? KSP_DIVERGED_NANORINF : KSP_DIVERGED_BREAKDOWN);
       return;
     }

@@ -2,6 +2,8 @@
 
 #include "petsc/collective.h"
 
+#include <algorithm>
+
 namespace gridsweep {
 namespace {
 
@@ -10,6 +12,25 @@ bool derives_from(Mat matrix, const char *type)
   PetscBool match = PETSC_FALSE;
   GS_CALL(PetscObjectBaseTypeCompare(as_object(matrix), type, &match));
   return match == PETSC_TRUE;
+}
+
+bool has_operation(Mat matrix, MatOperation operation)
+{
+  PetscBool has = PETSC_FALSE;
+  GS_CALL(MatHasOperation(matrix, operation, &has));
+  return has == PETSC_TRUE;
+}
+
+bool blocks_have_entries(Mat nest)
+{
+  PetscInt rows = 0, columns = 0;
+  Mat **blocks = nullptr;
+  GS_CALL(MatNestGetSubMats(nest, &rows, &columns, &blocks));
+  const auto readable = [](Mat block) {
+    if (block && has_type(block, MATTRANSPOSEVIRTUAL)) GS_CALL(MatTransposeGetMat(block, &block));
+    return !block || (has_operation(block, MATOP_GET_ROW) && has_entries(block));
+  };
+  return std::all_of(blocks, blocks + rows, [&](Mat *row) { return std::all_of(row, row + columns, readable); });
 }
 
 } // namespace
@@ -45,8 +66,8 @@ LocalRows::LocalRows(Mat matrix)
   if (!derives_from(matrix, MATSEQAIJ) && !derives_from(matrix, MATMPIAIJ)) {
     // Converting some formats reassembles the original, which would then look changed at every apply.
     OwnedMat copy;
-    GS_CALL(MatDuplicate(matrix, MAT_COPY_VALUES, copy.out()));
-    GS_CALL(MatConvert(copy, MATAIJ, MAT_INITIAL_MATRIX, converted_.out()));
+    if (has_operation(matrix, MATOP_DUPLICATE)) GS_CALL(MatDuplicate(matrix, MAT_COPY_VALUES, copy.out()));
+    GS_CALL(MatConvert(copy ? copy : matrix, MATAIJ, MAT_INITIAL_MATRIX, converted_.out()));
     matrix = converted_;
   }
   GS_CALL(MatGetLocalSize(matrix, &count_, nullptr));
@@ -63,9 +84,15 @@ LocalRows::LocalRows(Mat matrix)
 
 bool has_entries(Mat matrix)
 {
-  PetscBool has_rows = PETSC_FALSE;
-  GS_CALL(MatHasOperation(matrix, MATOP_GET_ROW, &has_rows));
-  return has_rows || has_type(matrix, MATIS) || has_type(matrix, MATNEST);
+  if (has_type(matrix, MATNEST)) return blocks_have_entries(matrix);
+  if (has_type(matrix, MATIS)) {
+    Mat local = nullptr;
+    GS_CALL(MatISGetLocalMat(matrix, &local));
+    const bool readable = local && has_entries(local);
+    GS_CALL(MatISRestoreLocalMat(matrix, &local));
+    return !any_rank(comm_of(matrix), !readable);
+  }
+  return has_operation(matrix, MATOP_GET_ROW);
 }
 
 void require_square(Mat matrix)

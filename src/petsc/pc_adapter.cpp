@@ -1,5 +1,7 @@
 #include "petsc/pc_adapter.h"
 
+#include "petsc/untrapped.h"
+
 #include <petsc/private/kspimpl.h>
 #include <petsc/private/pcimpl.h>
 
@@ -21,6 +23,7 @@ PetscErrorCode set_up(PC pc)
     invalidate(pc); // so that an error leaves the PC ready for another attempt
     state.structure.renew();
     try {
+      const Untrapped untrapped;
       state.method = state.build(pc, pc->pmat);
     } catch (const Breakdown &breakdown) {
       state.breakdown = breakdown.what();
@@ -56,6 +59,9 @@ PetscErrorCode pre_solve(PC pc, KSP ksp, Vec rhs, Vec guess)
 {
   return guard([&] {
     PCState &state = state_of(pc);
+#if PETSC_VERSION_LT(3, 24, 0)
+    if (pc->presolve) GS_CALL(pc->presolve(pc, ksp)); // PETSc calls the user's only for a type that has none
+#endif
     // KSPSetUp() sees neither a changed parameter nor values changed in place, and repeats the last verdict.
     GS_CALL(PCSetUp(pc));
     ksp->reason = state.method ? KSP_CONVERGED_ITERATING : KSP_DIVERGED_PC_FAILED;
@@ -131,6 +137,13 @@ void invalidate(PC pc)
 {
   discard_method(pc);
   pc->setupcalled = PETSC_FALSE;
+}
+
+void refresh(PC pc)
+{
+  if (!method_of(pc) || pc->reusepreconditioner || pc->mat != pc->pmat) return;
+  invalidate(pc);
+  GS_CALL(PCSetUp(pc));
 }
 
 const Preconditioner *method_of(PC pc) { return pc->ops->setup == set_up ? state_of(pc).method.get() : nullptr; }

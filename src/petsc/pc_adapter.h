@@ -33,6 +33,8 @@ void attach_state(PC pc, std::unique_ptr<PCState> state);
 PCState &state_of(PC pc);
 /// Makes the next use of the PC set it up again.
 void invalidate(PC pc);
+/// Collective. Sets a PC of one of our types up again after an unmarked change of its operator, unless it is reused.
+void refresh(PC pc);
 /// Null unless the PC has one of our types and is set up.
 const Preconditioner *method_of(PC pc);
 /// Raises an error unless `pc` is a PC.

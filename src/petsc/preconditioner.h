@@ -8,6 +8,8 @@
 
 namespace gridsweep {
 
+class Fusion;
+
 /// A preconditioner that has been set up. Besides these functions, a method `M` provides
 ///   static constexpr const char *type, *title;
 ///   static constexpr Paper paper;
@@ -25,6 +27,8 @@ public:
   virtual Description describe() const = 0;
   /// A solver inside, for -ksp_view.
   virtual KSP inner_solver() const { return nullptr; }
+  /// For a Krylov method that fuses the apply with its own passes. Null if the method does not offer that.
+  virtual Fusion *fusion() const { return nullptr; }
 
   const DirichletRows &dirichlet_rows() const { return dirichlet_rows_; }
   /// Whether CG and its relatives are to start from a guess that satisfies them.

@@ -81,7 +81,7 @@ void Progress::test_against(PetscReal rhs_norm)
   const PetscErrorCode code = KSPConvergedDefault(ksp_, 0, rhs_norm, &ksp_->reason, ksp_->cnvP);
   ksp_->guess_zero = zero;
   GS_CALL(code);
-  if (ksp_->reason == KSP_CONVERGED_ITS || ksp_->chknorm >= 0) return;
+  if (ksp_->reason == KSP_CONVERGED_ITS || ksp_->chknorm >= 0 || least_iterations(ksp_) > 0) return;
   stop(norm > ksp_->ttol ? KSP_CONVERGED_ITERATING : norm < ksp_->abstol ? KSP_CONVERGED_ATOL : KSP_CONVERGED_RTOL);
 }
 

@@ -4,6 +4,8 @@
 
 #include <petsc/private/kspimpl.h>
 
+#include <cmath>
+
 namespace gridsweep {
 
 /// While it lives, a KSP that was to start from zero starts from its solution vector, so that a method can edit that.
@@ -14,7 +16,8 @@ public:
   {
     if (was_zero_) GS_CALL(VecSet(solution, 0));
     ksp_->guess_zero = PETSC_FALSE;
-    ksp_->divtol = PETSC_MAX_REAL; // boundary values may cause a residual far above the right-hand side
+    // Boundary values may cause a residual far above the right-hand side. This limit, times its norm, stays finite.
+    ksp_->divtol = std::sqrt(PETSC_MAX_REAL);
   }
   StartingGuess(const StartingGuess &) = delete;
   StartingGuess &operator=(const StartingGuess &) = delete;

@@ -11,7 +11,15 @@ namespace {
 
 std::string prefix_of(PC pc) { return as_object(pc)->prefix ? as_object(pc)->prefix : ""; }
 
-/// PCMG gives its smoothers a PC, and PETSc 3.18's KSPSetFromOptions() chooses one before it reads -ksp_type.
+bool has_factorization(Mat matrix)
+{
+  PetscBool ilu = PETSC_FALSE, icc = PETSC_FALSE;
+  GS_CALL(MatGetFactorAvailable(matrix, MATSOLVERPETSC, MAT_FACTOR_ILU, &ilu));
+  GS_CALL(MatGetFactorAvailable(matrix, MATSOLVERPETSC, MAT_FACTOR_ICC, &icc));
+  return ilu || icc;
+}
+
+/// PCMG gives its smoothers a PC, and before PETSc 3.25 KSPSetFromOptions() chooses one before it reads -ksp_type.
 bool is_petsc_default(PC pc)
 {
   for (const char *option : {"-pc_type", "-pc_factor_levels", "-sub_pc_type"}) {
@@ -22,7 +30,9 @@ bool is_petsc_default(PC pc)
   if (prefix_of(pc).find("mg_levels_") != std::string::npos && (has_type(pc, PCSOR) || has_type(pc, PCJACOBI)))
     return true;
   if (pc->setfromoptionscalled == 0) return false;
-  return size_of(comm_of(pc)) > 1 ? has_type(pc, PCBJACOBI) : has_type(pc, PCILU) || has_type(pc, PCICC);
+  // A parallel format gets blocks on one rank too.
+  const bool in_blocks = size_of(comm_of(pc)) > 1 || (pc->pmat && !has_factorization(pc->pmat));
+  return in_blocks ? has_type(pc, PCBJACOBI) : has_type(pc, PCILU) || has_type(pc, PCICC);
 }
 
 } // namespace

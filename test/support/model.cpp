@@ -138,6 +138,17 @@ void Model::fix_row(std::size_t row, bool one_way)
   matrix[row][row] = 1;
 }
 
+Node even_process_grid(const Lattice &lattice)
+{
+  const auto cut_share = [&](const Node &processes) {
+    double share = 0;
+    for (int axis = 0; axis < 3; ++axis) share += static_cast<double>(processes[axis] - 1) / static_cast<double>(lattice.size[axis]);
+    return share;
+  };
+  const std::vector<Node> grids = process_grids(lattice);
+  return *std::min_element(grids.begin(), grids.end(), [&](const Node &a, const Node &b) { return cut_share(a) < cut_share(b); });
+}
+
 void distribute(const Lattice &lattice, const Dense &matrix, System &system, unsigned seed, MatType type)
 {
   std::mt19937 generator(seed);

@@ -51,6 +51,9 @@ struct Model {
   std::vector<Dense> parts; // by axis; for a star their sum is the matrix
 };
 
+/// The division among the ranks that cuts the fewest edges.
+Node even_process_grid(const Lattice &lattice);
+
 /// Puts a dense matrix on a DMDA that is cut unevenly, in a way that depends on the seed.
 void distribute(const Lattice &lattice, const Dense &matrix, System &system, unsigned seed = 0, MatType type = MATAIJ);
 /// A matrix with no DM, in natural order.

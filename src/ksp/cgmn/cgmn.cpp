@@ -3,6 +3,9 @@
 #include "grid/read_stencil.h"
 #include "petsc/collective.h"
 #include "petsc/ksp_adapter.h"
+#include "petsc/probe.h"
+
+#include <petsc/private/kspimpl.h>
 
 namespace gridsweep {
 namespace {
@@ -127,6 +130,32 @@ PetscReal Cgmn::choose_lambda()
 bool Cgmn::outdated() const
 {
   return chosen_.row_lambdas && version_of(chosen_.row_lambdas.get()) != row_lambdas_version_;
+}
+
+/// A probe solves the system with its own product, so a sweep leaves it alone. A row that is zero here but not in the
+/// operator does not move the sweep, and shows in the misfit.
+bool Cgmn::copy_acts_as_operator(KSP ksp)
+{
+  Mat matrix = nullptr;
+  GS_CALL(KSPGetOperators(ksp, &matrix, nullptr));
+  if (!product_) product_.emplace(ksp->vec_rhs);
+  if (!probe_ && !ksp->guess_zero) probe_.emplace(ksp->vec_sol);
+  Vec probe = ksp->guess_zero ? ksp->vec_sol : probe_->vec(), product = product_->vec();
+  multiply_noise(matrix, probe, product);
+  PetscReal norm = 0;
+  GS_CALL(VecNorm(product, NORM_2, &norm));
+  iteration_->set_rhs(ReadArray(product).data());
+  const kaczmarz::ForwardSums sums = iteration_->try_solution(ReadArray(probe).data());
+  return std::sqrt(sums.loss) <= probe_tolerance * std::sqrt(sums.solution) &&
+         std::sqrt(sums.misfit) <= probe_tolerance * norm;
+}
+
+void Cgmn::set_copy_aside(KSP ksp)
+{
+  GS_FAIL(comm_of(ksp), PETSC_ERR_SUP,
+          "-ksp_type %s projects onto the rows of the operator, but MatMult() differs from the product with them. Put "
+          "the whole operator into the entries, or use -ksp_type lsqr or gmres",
+          as_object(ksp)->type_name);
 }
 
 void Cgmn::solve(Progress &progress, Vec rhs, Vec solution)

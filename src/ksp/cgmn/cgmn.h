@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ksp/cgmn/iteration.h"
+#include "petsc/array_vec.h"
 #include "petsc/krylov_method.h"
 #include "petsc/options.h"
 #include "petsc/version.h"
@@ -34,6 +35,8 @@ public:
   Cgmn(KSP ksp, Mat matrix, const Parameters &parameters);
 
   Parameters chosen() const { return chosen_; }
+  bool copy_acts_as_operator(KSP ksp) override;
+  void set_copy_aside(KSP ksp) override;
   void solve(Progress &progress, Vec rhs, Vec solution) override;
   void write_solution(Vec solution) override;
   bool outdated() const override;
@@ -49,6 +52,7 @@ private:
   Version row_lambdas_version_;
   std::optional<cgmn::Blocks> blocks_;
   std::optional<cgmn::Iteration> iteration_;
+  std::optional<ScratchVec> probe_, product_;
 };
 
 } // namespace gridsweep

@@ -63,17 +63,31 @@ void Iteration::clear_vectors()
     std::fill_n(vector, sweeps_->column_length, 0);
 }
 
+kaczmarz::ForwardSums Iteration::try_solution(const PetscScalar *x)
+{
+  load_guess(x);
+  const kaczmarz::ForwardSums own = sweeps_->sweep(vectors_, kaczmarz::Forward{0, 1, true, true});
+  log_flops(static_cast<double>(8 * sweeps_->entry_count + 6 * sweeps_->column_length));
+  const auto [loss, misfit, solution] = global_sums<3>(comm_, {own.loss, own.misfit, own.solution});
+  return {loss, misfit, solution};
+}
+
 Real Iteration::start_from_zero()
 {
   clear_vectors();
   return start();
 }
 
-Real Iteration::start_from(const PetscScalar *guess)
+void Iteration::load_guess(const PetscScalar *guess)
 {
   clear_vectors();
   sweeps_->columns->load(guess, vectors_.solution);
   std::copy_n(vectors_.solution, sweeps_->column_length, vectors_.direction);
+}
+
+Real Iteration::start_from(const PetscScalar *guess)
+{
+  load_guess(guess);
   return start();
 }
 

@@ -20,6 +20,8 @@ public:
   void relax(const PetscScalar *lambdas);
 
   void set_rhs(const PetscScalar *rhs);
+  /// The sums of one forward sweep from x. Without the averages, the loss is that of the projections alone.
+  kaczmarz::ForwardSums try_solution(const PetscScalar *x);
   /// These return the square of the norm of the sweep residual.
   Real start_from_zero();
   Real start_from(const PetscScalar *guess);
@@ -34,6 +36,7 @@ public:
 private:
   void scale_rows();
   void clear_vectors();
+  void load_guess(const PetscScalar *guess);
   Real start();
   Real sweep_backward(const kaczmarz::Backward &pass);
 

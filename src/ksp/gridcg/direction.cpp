@@ -1,16 +1,15 @@
 #include "ksp/gridcg/direction.h"
 
-#include "kernels/target.h"
 #include "petsc/log.h"
 
 namespace gridsweep::gridcg {
 namespace {
 
 Real update_line(const Direction &direction, const Triple &line, Real alpha, Real beta, ConstView z,
-                 const LineCorrection *correction, Real *x)
+                 Fusion *fusion, Real *x)
 {
   const Triple &extent = direction.extent();
-  return update_direction(extent[0], alpha, beta, z.at(line), correction ? correction->output_line(line) : nullptr,
+  return update_direction(extent[0], alpha, beta, z.at(line), fusion ? fusion->addend_line(line) : nullptr,
                           direction.values().at(line), x + number_of(line, extent));
 }
 
@@ -31,25 +30,22 @@ StencilDirection::StencilDirection(std::shared_ptr<const Stencil> stencil)
   });
 }
 
-std::string StencilDirection::describe() const { return describe_path("stencil") + ", " + stencil_->grid().describe(); }
-
-Product StencilDirection::advance(Real alpha, Real beta, View z, const LineCorrection *correction, Real *x) const
+Product StencilDirection::advance(Real alpha, Real beta, View z, Fusion *fusion, Real *x) const
 {
   const ScopedEvent event(Event::CgDirection);
   Product result{z};
   const Triple lines{1, extent()[1], extent()[2]};
   const Index lag = lines[2] > 1 ? lines[1] + 1 : 1;
-  LineTerms terms{static_cast<Index>(terms_.size())};
-  for (Index t = 0; t < terms.count; ++t) terms.deltas[t] = dot(terms_[t].offset, stencil_->layout().stride);
+  LineTerms terms(terms_, stencil_->layout().stride);
 
   Triple behind{};
   const auto multiply_next = [&] {
-    for (Index t = 0; t < terms.count; ++t) terms.coefficients[t] = terms_[t].coefficient.at(behind);
+    terms.move_to(terms_, behind);
     result.p_q += multiply_line(extent()[0], terms, &p_(behind), z.at(behind));
     behind = behind[1] + 1 < lines[1] ? behind + along(1) : Triple{0, 0, behind[2] + 1};
   };
   for_each_point(lines, [&](const Triple &line) {
-    result.z_z += update_line(*this, line, alpha, beta, z, correction, x);
+    result.z_z += update_line(*this, line, alpha, beta, z, fusion, x);
     if (number_of(line, lines) >= lag) multiply_next();
   });
   while (behind[2] < lines[2]) multiply_next();
@@ -67,21 +63,26 @@ Real StencilDirection::add_ghost_couplings(View q) const
     *q.at(coupling.point) += term;
     p_q += term * p_(coupling.point);
   }
-  for (const Index ghost : ghosts_) p_.data()[ghost] = 0;
+  clear_ghosts();
   return p_q;
 }
 
-MatrixDirection::MatrixDirection(Mat matrix, const Triple &extent, bool transposed)
-    : matrix_(matrix), extent_(extent), transposed_(transposed), p_(matrix), q_(matrix)
+void StencilDirection::clear_ghosts() const
+{
+  for (const Index ghost : ghosts_) p_.data()[ghost] = 0;
+}
+
+MatrixDirection::MatrixDirection(Mat matrix, Vec model, const Triple &extent, bool transposed)
+    : matrix_(matrix), extent_(extent), transposed_(transposed), p_(model), q_(model)
 {
 }
 
-Product MatrixDirection::advance(Real alpha, Real beta, View z, const LineCorrection *correction, Real *x) const
+Product MatrixDirection::advance(Real alpha, Real beta, View z, Fusion *fusion, Real *x) const
 {
   const ScopedEvent event(Event::CgDirection);
   Product result{dense_view(q_.data(), extent_)};
   for_each_line(extent_,
-                [&](const Triple &line) { result.z_z += update_line(*this, line, alpha, beta, z, correction, x); });
+                [&](const Triple &line) { result.z_z += update_line(*this, line, alpha, beta, z, fusion, x); });
   GS_CALL((transposed_ ? MatMultTranspose : MatMult)(matrix_, p_.vec(), q_.vec()));
   result.p_q += local_dot(extent_, values(), result.q);
   log_flops(8 * static_cast<double>(volume(extent_)));

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "factor/line_correction.h"
-#include "grid/stencil.h"
+#include "grid/fusion.h"
 #include "kernels/cg.h"
 #include "petsc/array_vec.h"
 
@@ -23,10 +22,9 @@ public:
 
   virtual const Triple &extent() const = 0;
   virtual View values() const = 0;
-  virtual std::string describe() const = 0;
 
-  /// Collective. x += alpha p; p = z + correction + beta p; q = A p. The correction may be null.
-  virtual Product advance(Real alpha, Real beta, View z, const LineCorrection *correction, Real *x) const = 0;
+  /// Collective. x += alpha p; p = z + the fusion's addend + beta p; q = A p. The fusion may be null.
+  virtual Product advance(Real alpha, Real beta, View z, Fusion *fusion, Real *x) const = 0;
 };
 
 /// Multiplies each line as soon as its neighbours are up to date, so that it all takes one pass over memory.
@@ -36,8 +34,10 @@ public:
 
   const Triple &extent() const override { return stencil_->extent(); }
   View values() const override { return p_; }
-  std::string describe() const override;
-  Product advance(Real alpha, Real beta, View z, const LineCorrection *correction, Real *x) const override;
+  /// Between solves anyone may use it, and must then clear its ghosts.
+  const Field &field() const { return p_; }
+  void clear_ghosts() const;
+  Product advance(Real alpha, Real beta, View z, Fusion *fusion, Real *x) const override;
 
 private:
   struct GhostCoupling {
@@ -58,13 +58,12 @@ private:
 /// For any matrix, through MatMult().
 class MatrixDirection final : public Direction {
 public:
-  /// The local rows are taken as a box of this extent.
-  MatrixDirection(Mat matrix, const Triple &extent, bool transposed);
+  /// The local rows are taken as a box of this extent. The matrix is handed vectors like the model.
+  MatrixDirection(Mat matrix, Vec model, const Triple &extent, bool transposed);
 
   const Triple &extent() const override { return extent_; }
   View values() const override { return dense_view(p_.data(), extent_); }
-  std::string describe() const override { return "general path: multiplies with MatMult()"; }
-  Product advance(Real alpha, Real beta, View z, const LineCorrection *correction, Real *x) const override;
+  Product advance(Real alpha, Real beta, View z, Fusion *fusion, Real *x) const override;
 
 private:
   Mat matrix_;

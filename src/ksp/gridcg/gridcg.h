@@ -1,8 +1,10 @@
 #pragma once
 
-#include "ksp/gridcg/direction.h"
-#include "ksp/gridcg/residual.h"
+#include "ksp/gridcg/passes.h"
 #include "petsc/krylov_method.h"
+#include "petsc/options.h"
+
+#include <gridsweep.h>
 
 namespace gridsweep {
 
@@ -25,6 +27,8 @@ public:
 
   GridCg(KSP ksp, Mat matrix, const Parameters &);
 
+  bool copy_acts_as_operator(KSP) override { return passes_->copy_acts_as_operator(); }
+  void set_copy_aside(KSP) override { passes_->set_copy_aside("that differs from the product with its entries"); }
   void solve(Progress &progress, Vec rhs, Vec solution) override;
   void write_solution(Vec solution) override;
   std::vector<PetscReal> ritz_values() const override;
@@ -35,15 +39,9 @@ private:
     Real alpha, beta;
   };
 
-  const gridcg::Direction &direction_for(bool transposed);
-  void iterate(Progress &progress, Vec solution, Real r_r);
+  void iterate(Progress &progress, Vec solution);
 
-  Mat matrix_;
-  std::unique_ptr<gridcg::Direction> direction_, transposed_direction_;
-  DirichletRows dirichlet_rows_;
-  gridcg::Residual residual_;
-
-  const gridcg::Direction *current_ = nullptr;
+  std::unique_ptr<gridcg::Passes> passes_;
   Real pending_alpha_ = 0;  // the solution still lacks this multiple of the direction
   std::vector<Step> steps_; // only if eigenvalues are wanted
 };

@@ -12,20 +12,13 @@ CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, Stencil coarse, Real weig
   solver_->set_values(std::move(coarse));
 }
 
-Real *CoarseLevel::input_line(const Triple &line) const { return aggregates_.restriction_line(line, solver_->rhs()); }
-
-Real CoarseLevel::solve(const Real *x, bool transposed) const
+Real CoarseLevel::solve(Real *store, bool transposed) const
 {
   const ScopedEvent event(Event::CoarseSolve);
-  aggregates_.finish_restriction(x, solver_->rhs());
-  solver_->solve(weight_, transposed);
-  const Triple &extent = aggregates_.grid().box.extent;
-  return local_dot(extent, dense_view(solver_->rhs(), extent), dense_view(solver_->solution(), extent));
-}
-
-const Real *CoarseLevel::output_line(const Triple &line) const
-{
-  return aggregates_.prolonged_line(line, solver_->solution());
+  std::copy_n(store, store_size(), solver_->rhs());
+  solver_->solve(transposed);
+  std::transform(solver_->solution(), solver_->solution() + store_size(), store, [&](Real x) { return weight_ * x; });
+  return local_dot({store_size(), 1, 1}, {solver_->rhs()}, {store});
 }
 
 std::string CoarseLevel::describe() const

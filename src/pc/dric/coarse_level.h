@@ -12,9 +12,14 @@ public:
   /// Collective. `coarse` is the Galerkin matrix of the aggregates.
   CoarseLevel(PC pc, Aggregates aggregates, Stencil coarse, Real weight, GridsweepPrecision precision);
 
-  Real *input_line(const Triple &line) const override;
-  Real solve(const Real *x, bool transposed) const override;
-  const Real *output_line(const Triple &line) const override;
+  Index store_size() const override { return volume(aggregates_.grid().box.extent); }
+  Real *input_line(const Triple &line, Real *store) const override { return aggregates_.restriction_line(line, store); }
+  void end_input(const Real *x, Real *store) const override { aggregates_.finish_restriction(x, store); }
+  Real solve(Real *store, bool transposed) const override;
+  const Real *output_line(const Triple &line, const Real *store) const override
+  {
+    return aggregates_.prolonged_line(line, store);
+  }
 
   KSP ksp() const { return solver_->ksp(); }
   std::string describe() const;

@@ -68,10 +68,9 @@ void CoarseSolver::set_values(Stencil coarse)
     throw Breakdown(PC_SUBPC_ERROR, "the coarse solver failed; -pc_dric_aggregate 0 does without it");
 }
 
-void CoarseSolver::solve(Real weight, bool transposed) const
+void CoarseSolver::solve(bool transposed) const
 {
   GS_CALL((transposed ? KSPSolveTranspose : KSPSolve)(ksp_, rhs_.vec(), solution_.vec()));
-  GS_CALL(VecScale(solution_.vec(), weight));
 }
 
 /// All of these are fixed linear maps, as CG needs.
@@ -101,7 +100,7 @@ void CoarseSolver::choose_solver(const Stencil &coarse, GridsweepPrecision preci
   GS_CALL(KSPChebyshevSetEigenvalues(ksp_, largest, largest / static_cast<PetscReal>(4 * degree)));
   GS_CALL(KSPSetNormType(ksp_, KSP_NORM_NONE));
   GS_CALL(KSPSetConvergenceTest(ksp_, KSPConvergedSkip, nullptr, nullptr));
-  GS_CALL(KSPSetTolerances(ksp_, 0, 0, PETSC_MAX_REAL, degree));
+  GS_CALL(KSPSetTolerances(ksp_, 0, 0, std::sqrt(PETSC_MAX_REAL), degree));
 }
 
 } // namespace gridsweep

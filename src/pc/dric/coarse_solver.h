@@ -15,8 +15,8 @@ public:
 
   /// Throws a Breakdown if the KSP fails to set up.
   void set_values(Stencil coarse);
-  /// solution() = weight * inverse * rhs()
-  void solve(Real weight, bool transposed) const;
+  /// solution() = inverse * rhs()
+  void solve(bool transposed) const;
 
   Real *rhs() const { return rhs_.data(); }
   const Real *solution() const { return solution_.data(); }

@@ -1,6 +1,6 @@
 #include "pc/lsp/general_path.h"
 
-#include "grid/noise.h"
+#include "kernels/noise.h"
 #include "petsc/collective.h"
 #include "petsc/diagonal.h"
 #include "petsc/log.h"

@@ -1,6 +1,6 @@
 #include "pc/sadi/bounds.h"
 
-#include "grid/noise.h"
+#include "kernels/noise.h"
 #include "petsc/eigenvalue.h"
 #include "petsc/log.h"
 
@@ -62,7 +62,7 @@ Real nearest_eigenvalue(EigenvalueEstimator &estimator, const Grid &grid, const 
     const int axis = solver.axis();
     for_each_point(extent, [&](const Triple &p) {
       const bool flip = alternating && (grid.box.start[axis] + p[axis]) % 2 != 0;
-      *values++ = (flip ? -1 : 1) * (2 + noise(grid, p));
+      *values++ = (flip ? -1 : 1) * (2 + noise(grid.number(p)));
     });
   };
   return target + 1 / estimator.dominant(static_cast<PetscInt>(volume(extent)), invert, start);

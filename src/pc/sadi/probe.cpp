@@ -1,6 +1,6 @@
 #include "pc/sadi/probe.h"
 
-#include "grid/noise.h"
+#include "kernels/noise.h"
 #include "petsc/log.h"
 
 #include <cmath>
@@ -27,7 +27,8 @@ bool Probe::passes(const Cycle &cycle, Real shift, Index max_steps) const
   StencilOperator shifted = splitting_.whole();
   shifted.shift += shift;
   const Field &work = iteration_.scratch();
-  for_each_point(extent, [&](const Triple &p) { residual_(p) = noise(matrix_.grid(), p); });
+  const Grid &grid = matrix_.grid();
+  for_each_point(extent, [&](const Triple &p) { residual_(p) = noise(grid.number(p)); });
 
   const Real initial_norm = std::sqrt(inner(residual_, residual_));
   Real previous_energy = 0;

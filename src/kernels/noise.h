@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid/grid.h"
+#include "kernels/view.h"
 
 #include <cstdint>
 
@@ -14,11 +14,6 @@ inline Real noise(Index number)
   bits = (bits ^ (bits >> 30U)) * 0xbf58476d1ce4e5b9U;
   bits = (bits ^ (bits >> 27U)) * 0x94d049bb133111ebU;
   return static_cast<Real>(static_cast<std::int32_t>(bits >> 32U)) * static_cast<Real>(0x1p-31);
-}
-
-inline Real noise(const Grid &grid, const Triple &local_point)
-{
-  return noise(number_of(grid.box.start + local_point, grid.size));
 }
 
 } // namespace gridsweep

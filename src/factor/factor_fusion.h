@@ -1,0 +1,50 @@
+#pragma once
+
+#include "factor/line_correction.h"
+#include "factor/triangular_factors.h"
+#include "grid/fusion.h"
+#include "grid/spare_stencil.h"
+
+namespace gridsweep {
+
+/// The sweeps leave z where the next pass needs it and take r . z on the way. The correction, which may be null, is
+/// served during the Krylov method's passes.
+class FactorFusion final : public Fusion {
+public:
+  FactorFusion(const TriangularFactors &factors, const LineCorrection *correction, const SpareStencil &stencil)
+      : factors_(factors), correction_(correction), stencil_(stencil), result_(factors.layout()),
+        store_(correction ? correction->store_size() : 0)
+  {
+  }
+
+  const Triple &extent() const override { return factors_.layout().extent; }
+  std::shared_ptr<const Stencil> stencil_of(Mat matrix) const override { return stencil_.of(matrix); }
+
+  Real *input_line(const Triple &line) override
+  {
+    return correction_ ? correction_->input_line(line, store_.data()) : nullptr;
+  }
+  void end_input(const Real *r) override
+  {
+    if (correction_) correction_->end_input(r, store_.data());
+  }
+  Real apply(const Real *r) override
+  {
+    const Real corrected = correction_ ? correction_->solve(store_.data(), false) : 0;
+    return corrected + factors_.solve_into(r, result_);
+  }
+  View result() const override { return result_; }
+  const Real *addend_line(const Triple &line) override
+  {
+    return correction_ ? correction_->output_line(line, store_.data()) : nullptr;
+  }
+
+private:
+  const TriangularFactors &factors_;
+  const LineCorrection *correction_;
+  const SpareStencil &stencil_;
+  Field result_;
+  Buffer<Real> store_;
+};
+
+} // namespace gridsweep

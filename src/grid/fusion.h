@@ -1,0 +1,35 @@
+#pragma once
+
+#include "grid/stencil.h"
+
+namespace gridsweep {
+
+/// All that a Krylov method knows of a preconditioner that it fuses with its own passes. One application is
+///
+///   input_line() for each line, end_input(), apply(), then result() and addend_line() for each line
+///
+/// with the lines along x in natural order. PCApply() may be called between these steps, and does not disturb them.
+class Fusion {
+public:
+  Fusion() = default;
+  Fusion(const Fusion &) = delete;
+  Fusion &operator=(const Fusion &) = delete;
+  virtual ~Fusion() = default;
+
+  /// The box that this rank's rows form.
+  virtual const Triple &extent() const = 0;
+  /// Collective. The stencil of `matrix` if the set-up still has it, which spares reading it again. Otherwise null.
+  virtual std::shared_ptr<const Stencil> stencil_of(Mat matrix) const = 0;
+
+  /// Unless it is null, the caller adds this line of r to the array.
+  virtual Real *input_line(const Triple & /*line*/) { return nullptr; }
+  virtual void end_input(const Real * /*r*/) {}
+  /// Collective. Returns this rank's part of r . z, where z is the result plus the addend.
+  virtual Real apply(const Real *r) = 0;
+  /// The caller may overwrite its own points.
+  virtual View result() const = 0;
+  /// Null for none.
+  virtual const Real *addend_line(const Triple & /*line*/) { return nullptr; }
+};
+
+} // namespace gridsweep

@@ -1,0 +1,79 @@
+#include "ksp/gridcg/passes.h"
+
+#include <petsc/private/kspimpl.h>
+
+namespace gridsweep::gridcg {
+namespace {
+
+Real dot(Vec x, Vec y)
+{
+  PetscScalar product = 0;
+  GS_CALL(VecDot(x, y, &product));
+  return product;
+}
+
+class VecPasses final : public Passes {
+public:
+  VecPasses(KSP ksp, Mat matrix)
+      : ksp_(ksp), matrix_(matrix), r_(duplicate(ksp->vec_sol)), z_(duplicate(r_)), p_(duplicate(r_)),
+        copy_(ksp, matrix, r_, z_)
+  {
+  }
+
+  void start(Vec rhs, Vec x, const DirichletRows &satisfied) override
+  {
+    satisfied_ = &satisfied;
+    form_residual(ksp_, matrix_, rhs, x, r_);
+    clear_satisfied_rows(r_);
+  }
+
+  Real squared_residual() override { return dot(r_, r_); }
+
+  Real precondition() override
+  {
+    GS_CALL(KSP_PCApply(ksp_, r_, z_));
+    clear_satisfied_rows(z_);
+    return dot(r_, z_);
+  }
+
+  Products advance(Real alpha, Real beta, Vec x) override
+  {
+    if (alpha != 0) update_solution(alpha, x);
+    const Real z_z = ksp_->normtype == KSP_NORM_PRECONDITIONED ? dot(z_, z_) : 0;
+    GS_CALL(beta == 0 ? VecCopy(z_, p_) : VecAYPX(p_, beta, z_));
+    GS_CALL(KSP_MatMult(ksp_, matrix_, p_, z_));
+    return {z_z, dot(p_, z_)};
+  }
+
+  void update_residual(Real alpha) override { GS_CALL(VecAXPY(r_, -alpha, z_)); }
+  void update_solution(Real alpha, Vec x) override { GS_CALL(VecAXPY(x, alpha, p_)); }
+
+  const OperatorCopy &copy() const override { return copy_; }
+  bool copy_acts_as_operator() override { return copy_.acts_as(matrix_, r_, z_, {}); }
+  void set_copy_aside(const std::string &reason) override { copy_ = OperatorCopy(reason); }
+
+  Description describe() const override
+  {
+    return {format("general path: multiplies with MatMult(), and fuses nothing for vectors of type %s",
+                   as_object<Vec>(r_)->type_name),
+            "preconditioner applied by PCApply()"};
+  }
+
+private:
+  void clear_satisfied_rows(Vec vector) const
+  {
+    if (satisfied_->referenced) satisfied_->clear(UpdateArray(vector).data());
+  }
+
+  KSP ksp_;
+  Mat matrix_;
+  OwnedVec r_, z_, p_; // q takes the place of z
+  OperatorCopy copy_;
+  const DirichletRows *satisfied_ = nullptr;
+};
+
+} // namespace
+
+std::unique_ptr<Passes> make_vec_passes(KSP ksp, Mat matrix) { return std::make_unique<VecPasses>(ksp, matrix); }
+
+} // namespace gridsweep::gridcg
