@@ -6,7 +6,7 @@
 #include "pc/lsp/lsp.h"
 #include "pc/mcilu/mcilu.h"
 #include "pc/sadi/sadi.h"
-#include "pc/waveilu/waveilu.h"
+#include "pc/waveilu.h"
 #include "petsc/ksp_adapter.h"
 #include "petsc/pc_adapter.h"
 #include "registry.h"

@@ -38,7 +38,7 @@ RowFactors factorize_diagonal(const LocalBlock &block, const std::vector<Index> 
   RowFactors factors(block.cells(), consecutive_runs(order), pattern, block.entry_count());
   const Buffer<bool> done(block.size(), false);
   const Buffer<Elimination> eliminations(block.size());
-  PivotGuard guard;
+  PivotGuard guard(relaxation.pivots);
   Part lower, upper;
   for (const Index row : order) {
     lower.clear();

@@ -1,6 +1,5 @@
 #include "factor/factor_preconditioner.h"
 
-#include "kernels/target.h"
 #include "petsc/log.h"
 
 namespace gridsweep {
@@ -30,27 +29,17 @@ void FactorPreconditioner::require_fraction(MPI_Comm comm, const char *name, std
              name, double{*value});
 }
 
-void FactorPreconditioner::set_up(PC pc, Mat matrix, StoredZeros zeros,
-                                  const std::function<void(const Stencil &, const FixedRows &)> &on_stencil,
-                                  const std::function<void(const LocalBlock &)> &on_block)
+Retreat FactorPreconditioner::set_up(FactorInput &&input, const FactorPlan &plan)
 {
-  comm_ = comm_of(pc);
-  auto found = read_stencil(pc, matrix, zeros);
   const ScopedEvent event(Event::Factorize);
-  if (auto *stencil = std::get_if<Stencil>(&found)) {
-    const FixedRows fixed(*stencil);
-    dirichlet_rows_ = fixed.dirichlet_rows();
-    stencil->share();
-    path_ = {stencil->grid().describe(), describe_path("stencil")};
-    on_stencil(*stencil, fixed);
-    if (!fixed.changed_matrix()) stencil_.keep(std::move(*stencil), matrix);
-    return;
-  }
-  const LocalBlock block(matrix);
-  dirichlet_rows_ = block.fixed_rows();
-  path_ = {describe_path("general") + ": the matrix is no stencil, as " + std::get<NotAStencil>(found).reason};
-  if (size_of(comm_) > 1) path_.emplace_back("rank-local factorization: couplings between ranks are ignored");
-  on_block(block);
+  ChosenFactors chosen = choose_factors(input, plan);
+  factors_ = std::move(chosen.factors);
+  follows_demand_ = chosen.follows_demand;
+  notes_ = std::move(chosen.notes);
+  path_ = input.path();
+  learn_rows(input.dirichlet_rows(), input.dominance());
+  std::move(input).give_stencil_to(stencil_);
+  return chosen.retreat;
 }
 
 void FactorPreconditioner::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
@@ -76,7 +65,7 @@ Fusion *FactorPreconditioner::fusion() const
 
 Description FactorPreconditioner::with_details(Description lines) const
 {
-  for (const Description &more : {factors_->describe(), path_}) lines.insert(lines.end(), more.begin(), more.end());
+  for (const Description &more : {notes_, factors_->describe(), path_}) lines.insert(lines.end(), more.begin(), more.end());
   return lines;
 }
 

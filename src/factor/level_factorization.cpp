@@ -45,11 +45,11 @@ private:
 /// pipeline.
 class RowEliminator {
 public:
-  RowEliminator(RowFactors &factors, Real relax)
-      : factors_(factors), cells_(factors.cells()), relax_(relax), places_(cells_.layout().size, dropped),
+  RowEliminator(RowFactors &factors, const Relaxation &relaxation)
+      : factors_(factors), cells_(factors.cells()), relax_(relaxation.natural), shift_(relaxation.pivots.shift), places_(cells_.layout().size, dropped),
         pipeline_(cells_, [this](const Triple &global, const double *begin, const double *end) {
           std::copy(begin + 1, end, factors_.add_row(cells_.of_global(global), static_cast<Real>(*begin)));
-        })
+        }), guard_(relaxation.pivots)
   {
   }
 
@@ -93,7 +93,7 @@ private:
     places[row] = dropped;
     for (const Link &link : all) places[row + link.delta] = dropped;
 
-    const Real pivot = diagonal + sums[on_diagonal] + relax_ * sums[dropped];
+    const Real pivot = (1 + shift_) * diagonal + sums[on_diagonal] + relax_ * sums[dropped];
     const Real inverse = 1 / guard_.accept(pivot, diagonal, [&] { return point; });
     Real *values = factors_.add_row(row, inverse);
     for (Index t = 0; t < all.size(); ++t) values[t] = t < lower.size() ? kept[t] : kept[t] * inverse;
@@ -115,7 +115,7 @@ private:
 
   RowFactors &factors_;
   const Cells &cells_;
-  Real relax_;
+  Real relax_, shift_;
   Buffer<std::int32_t> places_; // of the cells in sums_
   Pipeline pipeline_;
   PivotGuard guard_;
@@ -134,20 +134,20 @@ RowFactors on_kept_pattern(const RowSource &source, std::vector<Run> runs, Struc
 
 } // namespace
 
-RowFactors factorize_levels(const Stencil &stencil, std::vector<Run> runs, Index levels, Real relax)
+RowFactors factorize_levels(const Stencil &stencil, std::vector<Run> runs, Index levels, const Relaxation &relaxation)
 {
   const Grid &grid = stencil.grid();
   // Fill of level k joins points that are at most k + 1 steps apart. One rank alone refers to no ghosts.
   const StencilRows source(stencil, volume(grid.processes) > 1 ? levels + 1 : 0);
   RowFactors factors = on_kept_pattern(source, std::move(runs), *grid.structure, levels);
-  factors.set_pivots(RowEliminator(factors, relax).factorize(source).report(grid));
+  factors.set_pivots(RowEliminator(factors, relaxation).factorize(source).report(grid));
   return factors;
 }
 
-RowFactors factorize_levels(const LocalBlock &block, Structure &structure, Index levels, Real relax)
+RowFactors factorize_levels(const LocalBlock &block, Structure &structure, Index levels, const Relaxation &relaxation)
 {
   RowFactors factors = on_kept_pattern(block, {{{}, block.size(), 1}}, structure, levels);
-  factors.set_pivots(RowEliminator(factors, relax).factorize(block).report(block));
+  factors.set_pivots(RowEliminator(factors, relaxation).factorize(block).report(block));
   return factors;
 }
 

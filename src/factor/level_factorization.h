@@ -1,4 +1,4 @@
-// ILU(k) in natural order. `relax` is the part of the dropped fill that goes to the diagonal. The pattern is kept in
+// ILU(k) in natural order. All dropped fill is relaxed alike, by the `natural` part. The pattern is kept in
 // the Structure for later set-ups.
 #pragma once
 
@@ -9,9 +9,9 @@
 namespace gridsweep {
 
 /// Collective. One factorization over all ranks, which visit their points in the given runs.
-RowFactors factorize_levels(const Stencil &stencil, std::vector<Run> runs, Index levels, Real relax);
+RowFactors factorize_levels(const Stencil &stencil, std::vector<Run> runs, Index levels, const Relaxation &relaxation);
 
 /// Collective. Each rank factorizes its own block.
-RowFactors factorize_levels(const LocalBlock &block, Structure &structure, Index levels, Real relax);
+RowFactors factorize_levels(const LocalBlock &block, Structure &structure, Index levels, const Relaxation &relaxation);
 
 } // namespace gridsweep

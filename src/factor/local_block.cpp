@@ -11,7 +11,7 @@ LocalBlock::LocalBlock(Mat matrix)
   PetscInt first = 0;
   GS_CALL(MatGetOwnershipRange(matrix, &first, nullptr));
   first_row_ = first;
-  diagonal_.require_usable(matrix);
+  diagonal_.require_usable(matrix, ZeroDiagonal::MayFillIn);
 }
 
 Real LocalBlock::entry(Index row, Index column) const

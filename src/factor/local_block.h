@@ -8,8 +8,8 @@ namespace gridsweep {
 /// What the general path factorizes: the entries of any assembled matrix in this rank's rows and columns.
 class LocalBlock final : public RowSource {
 public:
-  /// Collective. Throws a Breakdown for an entry that is not finite, or a zero on the diagonal of a row that has
-  /// others.
+  /// Collective. Throws a Breakdown for an entry that is not finite, or a row that stores no diagonal but has
+  /// couplings.
   explicit LocalBlock(Mat matrix);
 
   MPI_Comm comm() const { return comm_; }
@@ -34,6 +34,7 @@ public:
   Real read(const Triple &point, std::vector<Coupling> &couplings) const override;
   std::string pattern_key() const override;
 
+  const Dominance &dominance() const { return diagonal_.dominance; }
   /// Taken as referenced if there are any.
   const DirichletRows &fixed_rows() const { return diagonal_.fixed; }
 

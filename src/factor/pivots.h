@@ -9,12 +9,18 @@
 
 namespace gridsweep {
 
+struct PivotRule {
+  Real shift = 0;          // the part of itself by which the diagonal grows
+  bool keeps_sign = false; // of a pivot, even if that is not its diagonal's
+};
+
 /// Which part of the dropped fill goes to the diagonal, in a factorization that changes only the diagonal.
 struct Relaxation {
   Real natural = 0; // for the fill between two unknowns that follow the pivot in natural order too
   Real other = 0;
   std::optional<Real> dric_alpha{}; // if given, Notay's rule chooses one weight for each pivot instead
   bool factorize = true;            // if not, the pivots are the diagonal: symmetric Gauss-Seidel
+  PivotRule pivots{};
 };
 
 /// A finished pivot k. It lowers the pivot of a later neighbour i by A(i, k) * reduction(A(k, i), side of i).
@@ -47,38 +53,52 @@ private:
 /// What the pivots of a factorization were like, over all ranks.
 struct PivotReport {
   Real smallest, largest; // magnitudes
-  Index replaced;
+  Index replaced, wrong_signs;
   std::string first_replaced;
 };
 
-/// Watches the pivots. One that is zero or has the wrong sign is replaced by its diagonal entry.
+/// Watches the pivots. One that vanishes, as the last of a singular part can, is replaced by its diagonal entry. So is
+/// one of the wrong sign, unless the rule keeps it.
 class PivotGuard {
 public:
+  explicit PivotGuard(const PivotRule &rule) : keeps_sign_(rule.keeps_sign) {}
+
   /// point() says where it is.
   template <class Locate>
   Real accept(Real pivot, Real diagonal, Locate point)
   {
-    const Real signed_pivot = diagonal > 0 ? pivot : -pivot;
-    if (!(signed_pivot > PETSC_SQRT_MACHINE_EPSILON * std::abs(diagonal) && signed_pivot < PETSC_MAX_REAL)) {
-      if (!std::isfinite(pivot) && !overflow_) overflow_ = point();
-      if (replaced_++ == 0) first_replaced_ = point();
-      pivot = diagonal;
-    }
+    const Real signed_pivot = diagonal > 0 ? pivot : -pivot, least = PETSC_SQRT_MACHINE_EPSILON * std::abs(diagonal);
+    if (!(signed_pivot > least && signed_pivot < PETSC_MAX_REAL)) pivot = mend(pivot, diagonal, least, point());
     smallest_ = std::min(smallest_, std::abs(pivot));
     largest_ = std::max(largest_, std::abs(pivot));
     return pivot;
   }
 
-  /// Collective. Throws a Breakdown if a pivot was not finite.
+  /// Collective. Throws a Breakdown if a pivot was not finite, or if a zero on the diagonal stayed zero.
   PivotReport report(const Grid &grid) const;
   PivotReport report(const LocalBlock &block) const;
 
 private:
   PivotReport report(MPI_Comm comm, const std::function<std::string(const Triple &)> &name) const;
 
+  Real mend(Real pivot, Real diagonal, Real least, const Triple &point)
+  {
+    const bool finite = std::isfinite(pivot), vanishes = std::abs(pivot) <= least;
+    if (!finite && !overflow_) overflow_ = point;
+    if (diagonal == 0) {
+      if (vanishes && !unfilled_) unfilled_ = point;
+      return finite && !vanishes ? pivot : 1;
+    }
+    wrong_signs_ += !vanishes;
+    if (finite && !vanishes && keeps_sign_) return pivot;
+    if (replaced_++ == 0) first_replaced_ = point;
+    return diagonal;
+  }
+
+  bool keeps_sign_;
   Real smallest_ = PETSC_MAX_REAL, largest_ = 0;
-  Index replaced_ = 0;
-  std::optional<Triple> first_replaced_, overflow_;
+  Index replaced_ = 0, wrong_signs_ = 0;
+  std::optional<Triple> first_replaced_, overflow_, unfilled_;
 };
 
 } // namespace gridsweep

@@ -18,6 +18,7 @@ struct Ordering {
   /// Whether all ranks' runs fit into one order in which no run comes before one that it needs. If not, they are only
   /// the order that suits the cache, and the schedule moves what has to wait.
   bool executable = true;
+  std::string name{}; // tells the orderings of one set-up apart
 };
 
 /// An ordering of a stencil, cut into pieces whose points all have the same links.

@@ -71,6 +71,8 @@ Description TriangularFactors::describe() const
   if (pivots_.replaced > 0)
     lines.push_back(format("%td zero or wrong-signed pivots shifted to their diagonal entries, such as at %s",
                            pivots_.replaced, pivots_.first_replaced.c_str()));
+  else if (pivots_.wrong_signs > 0)
+    lines.push_back(format("%td pivots differ in sign from their diagonal entries: not definite", pivots_.wrong_signs));
   return lines;
 }
 

@@ -33,6 +33,7 @@ public:
   /// Collective. What `auto` stands for.
   static GridsweepPrecision resolve(MPI_Comm comm, Index local_unknowns, GridsweepPrecision precision);
   GridsweepPrecision precision() const;
+  const PivotReport &pivots() const { return pivots_; }
   Description describe() const;
 
 private:

@@ -1,6 +1,6 @@
 #include "grid/fixed_rows.h"
 
-#include "petsc/collective.h"
+#include "kernels/survey.h"
 
 namespace gridsweep {
 
@@ -11,26 +11,36 @@ void FixedRows::for_each_reference(const Stencil &stencil, Visit visit) const
   for (const int slot : stencil.neighbour_slots())
     for (const Row &row : rows_) {
       const Triple neighbour = row.point - offset_of(slot);
-      if (const Real entry = stencil.field(slot)(neighbour); entry != 0) visit(row, neighbour, entry);
+      if (const Real entry = *stencil.coefficient(slot).at(neighbour); entry != 0) visit(row, neighbour, entry);
     }
 }
 
-FixedRows::FixedRows(Stencil &stencil) : extent_(stencil.extent())
+FixedRows::FixedRows(Stencil &stencil, ZeroDiagonal zeros) : extent_(stencil.extent())
 {
   const Grid &grid = stencil.grid();
-  const std::vector<int> slots = stencil.neighbour_slots();
+  const std::vector<Term> terms = stencil.neighbour_terms();
   const Field &diagonal = stencil.field(centre_slot);
   std::optional<std::string> zero_diagonal;
-  for_each_point(extent_, [&](const Triple &p) {
-    if (std::all_of(slots.begin(), slots.end(), [&](int slot) { return stencil.field(slot)(p) == 0; })) {
+  const auto inspect = [&](const Triple &p) {
+    if (std::all_of(terms.begin(), terms.end(), [&](const Term &term) { return *term.coefficient.at(p) == 0; })) {
       changed_matrix_ |= diagonal(p) == 0;
       if (diagonal(p) == 0) diagonal(p) = 1;
       rows_.push_back({p, diagonal(p)});
     } else if (diagonal(p) == 0 && !zero_diagonal) {
       zero_diagonal = "zero diagonal entry at grid point " + grid.name(p);
     }
+  };
+  LineTerms couplings(terms, stencil.layout().stride);
+  for_each_line(extent_, [&](const Triple &line) {
+    couplings.move_to(terms, line);
+    const LineSurvey found = survey_line(extent_[0], &diagonal(line), couplings, Dominance::negligible);
+    dominance_.wrong_signs |= found.wrong_signs;
+    dominance_.deficit |= found.deficit;
+    for (Index i = 0; found.special && i < extent_[0]; ++i) inspect(line + along(0, i));
   });
-  break_down_together(grid.comm, PC_FACTOR_NUMERIC_ZEROPIVOT, zero_diagonal);
+  dominance_.zero_diagonal = zero_diagonal.has_value();
+  dominance_ = dominance_.over_ranks(grid.comm);
+  if (zeros == ZeroDiagonal::BreaksDown) break_down_together(grid.comm, PC_FACTOR_NUMERIC_ZEROPIVOT, zero_diagonal);
 
   stencil.exchange();
   for_each_reference(stencil, [&](const Row &, const Triple &, Real) { referenced_ = true; });

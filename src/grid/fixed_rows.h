@@ -2,6 +2,7 @@
 
 #include "grid/stencil.h"
 #include "petsc/dirichlet_rows.h"
+#include "petsc/dominance.h"
 
 namespace gridsweep {
 
@@ -9,9 +10,11 @@ namespace gridsweep {
 /// With F for these and I for the others, the matrix is [A_II A_IF; 0 D_F].
 class FixedRows {
 public:
-  /// Collective. Gives empty rows a unit diagonal, and throws a Breakdown for any other zero on the diagonal.
-  explicit FixedRows(Stencil &stencil);
+  /// Collective. Gives empty rows a unit diagonal. Any other zero on the diagonal is a Breakdown, unless it may fill in.
+  explicit FixedRows(Stencil &stencil, ZeroDiagonal zeros = ZeroDiagonal::BreaksDown);
 
+  /// Of all rows, on all ranks.
+  const Dominance &dominance() const { return dominance_; }
   /// Whether A_IF is nonzero on any rank.
   bool referenced() const { return referenced_; }
   /// Whether any rank had an empty row.
@@ -48,6 +51,7 @@ private:
 
   Triple extent_;
   std::vector<Row> rows_;
+  Dominance dominance_;
   bool referenced_ = false, changed_matrix_ = false;
   std::vector<Coupling> by_row_, by_column_;
   Field work_;

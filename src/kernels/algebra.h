@@ -13,6 +13,24 @@ struct Term {
   Triple offset;
 };
 
+/// A line of a stencil matrix: unknown i has coefficients[t][i] in the column of i + deltas[t].
+struct LineTerms {
+  /// For a vector with these strides.
+  LineTerms(const std::vector<Term> &terms, const Triple &stride) : count(static_cast<Index>(terms.size()))
+  {
+    for (Index t = 0; t < count; ++t) deltas[t] = dot(terms[t].offset, stride);
+  }
+
+  void move_to(const std::vector<Term> &terms, const Triple &line)
+  {
+    for (Index t = 0; t < count; ++t) coefficients[t] = terms[t].coefficient.at(line);
+  }
+
+  Index count;
+  std::array<const Real *, 27> coefficients{};
+  std::array<Index, 27> deltas{};
+};
+
 /// weight * (shift * I + the sum of the terms)
 struct StencilOperator {
   std::vector<Term> terms;

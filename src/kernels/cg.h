@@ -9,24 +9,6 @@ namespace gridsweep {
 /// alpha is 0 too. The correction may be null. Returns |z + correction|^2.
 Real update_direction(Index count, Real alpha, Real beta, const Real *z, const Real *correction, Real *p, Real *x);
 
-/// A line of a stencil matrix: unknown i has coefficients[t][i] in the column of i + deltas[t].
-struct LineTerms {
-  /// For a vector with these strides.
-  LineTerms(const std::vector<Term> &terms, const Triple &stride) : count(static_cast<Index>(terms.size()))
-  {
-    for (Index t = 0; t < count; ++t) deltas[t] = dot(terms[t].offset, stride);
-  }
-
-  void move_to(const std::vector<Term> &terms, const Triple &line)
-  {
-    for (Index t = 0; t < count; ++t) coefficients[t] = terms[t].coefficient.at(line);
-  }
-
-  Index count;
-  std::array<const Real *, 27> coefficients{};
-  std::array<Index, 27> deltas{};
-};
-
 /// The number of rows in which A x and `expected` differ by more than `tolerance` times the sum of |a_ij x_j|.
 Real product_misfit(Index count, const LineTerms &terms, const Real *x, const Real *expected, Real tolerance);
 

@@ -60,7 +60,8 @@ LineJacobi::LineJacobi(PC pc, Mat matrix, const Parameters &parameters)
 
 LineJacobi::LineJacobi(Stencil stencil, const Parameters &parameters) : grid_(stencil.grid())
 {
-  dirichlet_rows_ = FixedRows(stencil).dirichlet_rows();
+  const FixedRows fixed_rows(stencil);
+  learn_rows(fixed_rows.dirichlet_rows(), fixed_rows.dominance());
   stencil.share();
   const int axis =
       parameters.axis == PC_LINEJACOBI_AXIS_AUTO ? strongest_axis(stencil) : parameters.axis - PC_LINEJACOBI_AXIS_X;

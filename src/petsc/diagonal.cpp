@@ -9,34 +9,48 @@ namespace gridsweep {
 Diagonal::Diagonal(const LocalRows &rows) : values(rows.count())
 {
   for (PetscInt row = 0; row < rows.count(); ++row) {
-    PetscScalar diagonal = 0;
-    bool coupled = false, finite = true;
+    PetscScalar diagonal = 0, sum = 0;
+    PetscReal weight = 0; // of the couplings
+    bool stored = false, finite = true;
     const auto inspect = [&](const CompressedRows &part, PetscInt diagonal_column) {
       for (PetscInt e = part.starts[row]; e < part.starts[row + 1]; ++e) {
         finite &= std::isfinite(std::abs(part.values[e]));
-        if (part.columns[e] == diagonal_column) diagonal = part.values[e];
-        else coupled |= part.values[e] != 0.0;
+        if (part.columns[e] == diagonal_column) {
+          diagonal = part.values[e];
+          stored = true;
+        } else {
+          sum += part.values[e];
+          weight += std::abs(part.values[e]);
+        }
       }
     };
     inspect(rows.own(), row);
     if (rows.remote()) inspect(*rows.remote(), -1);
     if (!finite && !first_not_finite) first_not_finite = row;
+    const bool coupled = weight != 0;
     if (diagonal == 0.0 && coupled && !first_zero) first_zero = row;
-    values[row] = diagonal == 0.0 ? PetscScalar{1} : diagonal;
+    if (!stored && coupled && !first_missing) first_missing = row;
+    values[row] = diagonal == 0.0 && !coupled ? PetscScalar{1} : diagonal;
     if (!coupled) fixed.entries.emplace_back(row, values[row]);
+
+    const PetscReal margin = Dominance::negligible * std::abs(diagonal);
+    dominance.wrong_signs |= weight + PetscRealPart(PetscRealPart(diagonal) < 0 ? -sum : sum) > 2 * margin;
+    dominance.deficit |= weight > std::abs(diagonal) + margin;
   }
 }
 
-void Diagonal::require_usable(Mat matrix)
+void Diagonal::require_usable(Mat matrix, ZeroDiagonal zeros)
 {
   PetscInt first_row = 0;
   GS_CALL(MatGetOwnershipRange(matrix, &first_row, nullptr));
+  MPI_Comm comm = comm_of(matrix);
   const auto at = [&](const char *what, std::optional<std::ptrdiff_t> row) {
     return row ? std::optional(format("%s in row %td", what, first_row + *row)) : std::nullopt;
   };
-  MPI_Comm comm = comm_of(matrix);
   break_down_together(comm, PC_FACTOR_OTHER, at("NaN or Inf", first_not_finite));
-  break_down_together(comm, PC_FACTOR_NUMERIC_ZEROPIVOT, at("zero or missing diagonal entry", first_zero));
+  break_down_together(comm, PC_FACTOR_NUMERIC_ZEROPIVOT, at("zero or missing diagonal entry", zeros == ZeroDiagonal::BreaksDown ? first_zero : first_missing));
+  dominance.zero_diagonal = first_zero.has_value();
+  dominance = dominance.over_ranks(comm);
   fixed.referenced = any_rank(comm, !fixed.entries.empty());
 }
 

@@ -2,6 +2,7 @@
 
 #include "petsc/buffer.h"
 #include "petsc/dirichlet_rows.h"
+#include "petsc/dominance.h"
 #include "petsc/local_rows.h"
 
 namespace gridsweep {
@@ -10,13 +11,14 @@ namespace gridsweep {
 struct Diagonal {
   explicit Diagonal(const LocalRows &rows);
 
-  /// Collective. Throws a Breakdown for either kind of bad row, and takes the fixed rows as referenced if there are
-  /// any.
-  void require_usable(Mat matrix);
+  /// Collective. Throws a Breakdown for a bad row, takes the fixed rows as referenced if there are any, and extends the
+  /// dominance to all ranks. A diagonal entry that is not even stored is always bad, as for PETSc's ILU.
+  void require_usable(Mat matrix, ZeroDiagonal zeros = ZeroDiagonal::BreaksDown);
 
   Buffer<PetscScalar> values; // 1 for an empty row
   DirichletRows fixed;        // with the empty rows
-  std::optional<std::ptrdiff_t> first_not_finite, first_zero;
+  Dominance dominance;
+  std::optional<std::ptrdiff_t> first_not_finite, first_zero, first_missing;
 };
 
 } // namespace gridsweep

@@ -41,11 +41,12 @@ std::optional<bool> Options::given(const char *name, const char *help, const cha
   return set ? std::optional(value == PETSC_TRUE) : std::nullopt;
 }
 
-PetscInt Options::choice(const char *name, const char *help, const char *manual, const char *const *names,
+std::optional<PetscInt> Options::choice(const char *name, const char *help, const char *manual, const char *const *names,
                          PetscInt count, PetscInt current)
 {
-  GS_CALL(PetscOptionsEList(name, help, manual, names, count, names[current], &current, nullptr));
-  return current;
+  PetscBool set = PETSC_FALSE;
+  GS_CALL(PetscOptionsEList(name, help, manual, names, count, names[current], &current, &set));
+  return set ? std::optional(current) : std::nullopt;
 }
 
 void Options::read(const char *name, const char *help, const char *manual, std::vector<PetscReal> &values)

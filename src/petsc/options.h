@@ -38,14 +38,23 @@ public:
   template <class Enum, class Names>
   void read_choice(const char *name, const char *help, const char *manual, const Names &names, Enum &value)
   {
-    value = static_cast<Enum>(choice(name, help, manual, names.data(), static_cast<PetscInt>(names.size()), value));
+    if (const auto found = choice(name, help, manual, names.data(), static_cast<PetscInt>(names.size()), value))
+      value = static_cast<Enum>(*found);
+  }
+
+  /// For a method that must know whether the user chose. -help shows the first name as the default.
+  template <class Enum, class Names>
+  void read_choice(const char *name, const char *help, const char *manual, const Names &names, std::optional<Enum> &value)
+  {
+    if (const auto found = choice(name, help, manual, names.data(), static_cast<PetscInt>(names.size()), value.value_or(Enum{})))
+      value = static_cast<Enum>(*found);
   }
 
 private:
   std::optional<PetscReal> given(const char *name, const char *help, const char *manual, PetscReal current);
   std::optional<PetscInt> given(const char *name, const char *help, const char *manual, PetscInt current);
   std::optional<bool> given(const char *name, const char *help, const char *manual, bool current);
-  PetscInt choice(const char *name, const char *help, const char *manual, const char *const *names, PetscInt count,
+  std::optional<PetscInt> choice(const char *name, const char *help, const char *manual, const char *const *names, PetscInt count,
                   PetscInt current);
 
   OptionItems PetscOptionsObject; // PETSc's option macros expect this name

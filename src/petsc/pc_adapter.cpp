@@ -41,8 +41,11 @@ template <bool Transposed>
 PetscErrorCode apply(PC pc, Vec x, Vec y)
 {
   return guard([&] {
-    if (const auto &method = state_of(pc).method) method->apply(ReadArray(x).data(), WriteArray(y).data(), Transposed);
-    else GS_CALL(flag_with_infinity(y));
+    const PCState &state = state_of(pc);
+    if (!state.method) return GS_CALL(flag_with_infinity(y));
+    const WriteArray result(y);
+    state.method->apply(ReadArray(x).data(), result.data(), Transposed);
+    if (state.mean_keeper && !Transposed) state.mean_keeper->remove_mean(state.method->dirichlet_rows(), result.data());
   });
 }
 
@@ -55,6 +58,30 @@ bool assumes_symmetry(KSP ksp)
   return match == PETSC_TRUE;
 }
 
+Demand demand_of(KSP ksp)
+{
+  if (assumes_symmetry(ksp) || has_type(ksp, "gridcg")) return Demand::Definite;
+  const bool serves_another = has_type(ksp, KSPPREONLY) || has_type(ksp, KSPRICHARDSON) || has_type(ksp, KSPCHEBYSHEV);
+  return serves_another ? Demand::Unknown : Demand::None;
+}
+
+PetscErrorCode checked_test(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason, void *context)
+{
+  // After an error the KSP may still have this test, with another PC.
+  if (!method_of(ksp->pc) || !state_of(ksp->pc).residual_check) return KSPConvergedDefault(ksp, iteration, norm, reason, context);
+  return guard([&] { *reason = state_of(ksp->pc).residual_check->judge(iteration, norm); });
+}
+
+/// Undoes pre_solve(). A solve that ended in an error has not, and its KSP may be gone unless it is the current one.
+void leave_solve(PCState &state, KSP current)
+{
+  if (state.guess && !state.guess->belongs_to(current)) state.guess->abandon();
+  if (state.residual_check && !state.residual_check->belongs_to(current)) state.residual_check->abandon();
+  state.guess.reset();
+  state.residual_check.reset();
+  state.mean_keeper.reset();
+}
+
 PetscErrorCode pre_solve(PC pc, KSP ksp, Vec rhs, Vec guess)
 {
   return guard([&] {
@@ -62,10 +89,16 @@ PetscErrorCode pre_solve(PC pc, KSP ksp, Vec rhs, Vec guess)
 #if PETSC_VERSION_LT(3, 24, 0)
     if (pc->presolve) GS_CALL(pc->presolve(pc, ksp)); // PETSc calls the user's only for a type that has none
 #endif
+    leave_solve(state, ksp);
+    const Demand demand = demand_of(ksp);
+    if (std::exchange(state.demand, demand) != demand && state.method && state.method->follows_demand()) invalidate(pc);
     // KSPSetUp() sees neither a changed parameter nor values changed in place, and repeats the last verdict.
     GS_CALL(PCSetUp(pc));
     ksp->reason = state.method ? KSP_CONVERGED_ITERATING : KSP_DIVERGED_PC_FAILED;
-    if (!state.method || !state.method->adapts_guess() || !assumes_symmetry(ksp)) return;
+    if (!state.method) return;
+    state.mean_keeper = MeanKeeper::needed_for(pc->mat, state.method->dirichlet_rows());
+    if (!state.method->dominant() && ResidualCheck::applies_to(ksp)) state.residual_check.emplace(ksp, checked_test);
+    if (!state.method->adapts_guess() || !assumes_symmetry(ksp)) return;
     state.guess.emplace(ksp, guess);
     state.method->dirichlet_rows().satisfy(ReadArray(rhs).data(), UpdateArray(guess).data());
   });
@@ -74,8 +107,10 @@ PetscErrorCode pre_solve(PC pc, KSP ksp, Vec rhs, Vec guess)
 PetscErrorCode post_solve(PC pc, KSP ksp, Vec /*rhs*/, Vec /*solution*/)
 {
   return guard([&] {
-    if (!state_of(pc).method) ksp->reason = KSP_DIVERGED_PC_FAILED; // a method that takes no norms has not noticed
-    state_of(pc).guess.reset();
+    PCState &state = state_of(pc);
+    if (!state.method) ksp->reason = KSP_DIVERGED_PC_FAILED; // a method that takes no norms has not noticed
+    state.hidden_residual = state.residual_check ? state.residual_check->hidden_residual() : 0;
+    leave_solve(state, ksp);
   });
 }
 
@@ -87,6 +122,8 @@ PetscErrorCode view(PC pc, PetscViewer viewer)
     Description lines;
     if (state.method) lines = state.method->describe();
     if (!state.breakdown.empty()) lines.push_back("broke down: " + state.breakdown);
+    if (state.hidden_residual > 0)
+      lines.push_back(format("the preconditioned norm met the tolerance at a true residual of %.1e, so the solve went on", double{state.hidden_residual}));
     print(viewer, state.title(), lines);
     if (KSP inner = state.method ? state.method->inner_solver() : nullptr) GS_CALL(KSPView(inner, viewer));
   });
@@ -110,7 +147,7 @@ PetscErrorCode destroy(PC pc)
 {
   return guard([&] {
     discard_method(pc);
-    if (auto &guess = state_of(pc).guess) guess->abandon(); // left by a solve that ended in an error
+    leave_solve(state_of(pc), nullptr);
     delete static_cast<PCState *>(std::exchange(pc->data, nullptr));
   });
 }

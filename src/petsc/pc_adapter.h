@@ -2,8 +2,10 @@
 #pragma once
 
 #include "petsc/handle.h"
+#include "petsc/mean_keeper.h"
 #include "petsc/options.h"
 #include "petsc/preconditioner.h"
+#include "petsc/residual_check.h"
 #include "petsc/starting_guess.h"
 #include "petsc/structure.h"
 
@@ -26,7 +28,13 @@ public:
   std::unique_ptr<Preconditioner> method; // null before the set-up and after a breakdown
   Structure structure;
   std::string breakdown;
-  std::optional<StartingGuess> guess; // during a solve
+  Demand demand = Demand::Unknown; // of the latest solve
+  PetscReal hidden_residual = 0;   // likewise
+
+  // During a solve.
+  std::optional<StartingGuess> guess;
+  std::optional<MeanKeeper> mean_keeper;
+  std::optional<ResidualCheck> residual_check;
 };
 
 void attach_state(PC pc, std::unique_ptr<PCState> state);

@@ -4,11 +4,14 @@
 #include "petsc/citations.h"
 #include "petsc/description.h"
 #include "petsc/dirichlet_rows.h"
-#include "petsc/error.h"
+#include "petsc/dominance.h"
 
 namespace gridsweep {
 
 class Fusion;
+
+/// What the Krylov method asks of the preconditioner. A smoother or a block solver cannot tell.
+enum class Demand { Unknown, Definite, None };
 
 /// A preconditioner that has been set up. Besides these functions, a method `M` provides
 ///   static constexpr const char *type, *title;
@@ -33,9 +36,21 @@ public:
   const DirichletRows &dirichlet_rows() const { return dirichlet_rows_; }
   /// Whether CG and its relatives are to start from a guess that satisfies them.
   virtual bool adapts_guess() const { return dirichlet_rows_.referenced; }
+  /// Whether the matrix is known to be one for which the method is stable.
+  bool dominant() const { return dominant_; }
+  /// Whether another Demand could have led to another set-up.
+  virtual bool follows_demand() const { return false; }
 
 protected:
+  void learn_rows(DirichletRows rows, const Dominance &dominance)
+  {
+    dirichlet_rows_ = std::move(rows);
+    dominant_ = dominance.holds();
+  }
+
+private:
   DirichletRows dirichlet_rows_;
+  bool dominant_ = false;
 };
 
 } // namespace gridsweep

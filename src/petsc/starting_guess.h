@@ -28,6 +28,7 @@ public:
     ksp_->divtol = divergence_limit_;
   }
 
+  bool belongs_to(KSP ksp) const { return ksp == ksp_; }
   /// For when the KSP may no longer exist.
   void abandon() { ksp_ = nullptr; }
 

@@ -58,7 +58,7 @@ Ainv::Ainv(PC pc, Mat matrix, const Parameters &parameters) : parameters_(parame
   if (factors.w) w_.emplace(*factors.w, block.scale());
   weights_ = Buffer<Real>(size_ + Slices::width, 0);
   std::copy_n(factors.weights.data(), size_, weights_.data());
-  dirichlet_rows_ = block.fixed_rows();
+  learn_rows(block.fixed_rows(), block.dominance());
 
   const auto total = [&](Index count) { return global_sum(comm_of(pc), static_cast<Real>(count)); };
   entries_per_column_ = total(z_->entry_count());

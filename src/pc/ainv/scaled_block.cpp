@@ -24,6 +24,7 @@ void ScaledBlock::read_diagonal(const LocalRows &local)
   diagonal_ = std::move(diagonal.values);
   fixed_rows_ = std::move(diagonal.fixed);
   fixed_rows_.referenced = any_rank(comm_of(matrix_), !fixed_rows_.entries.empty());
+  dominance_ = diagonal.dominance.over_ranks(comm_of(matrix_));
   scale_ = Buffer<Real>(local.count());
   for (Index row = 0; row < local.count(); ++row) scale_[row] = 1 / std::sqrt(std::abs(diagonal_[row]));
 }

@@ -25,6 +25,7 @@ public:
   const Real *scale() const { return scale_.data(); }
   Real sign(Index row) const { return diagonal_[row] < 0 ? -1 : 1; }
   /// Before scaling, and taken as referenced if there are any.
+  const Dominance &dominance() const { return dominance_; }
   const DirichletRows &fixed_rows() const { return fixed_rows_; }
 
   /// Collective. Throws a Breakdown on all ranks if any gives a row, saying `what` and where.
@@ -39,6 +40,7 @@ private:
   Mat matrix_;
   Buffer<Real> diagonal_, scale_;
   DirichletRows fixed_rows_;
+  Dominance dominance_;
   SparseVectors rows_{0, 0};
   std::optional<SparseVectors> columns_;
 };

@@ -1,11 +1,15 @@
 #include "pc/dric/aggregates.h"
 
+#include "grid/singular_parts.h"
 #include "petsc/collective.h"
 
 #include <numeric>
 
 namespace gridsweep {
 namespace {
+
+/// A block's sum is known to this part of the diagonal entries in it. So much is added, to keep the matrix definite.
+constexpr Real rounding = 4096 * PETSC_MACHINE_EPSILON;
 
 Index block_at(const std::vector<Index> &blocks, Index coordinate)
 {
@@ -36,7 +40,7 @@ Aggregates::Aggregates(const Grid &fine, const Grid::Cuts &blocks, const FixedRo
   for (const auto &entry : fixed_rows.dirichlet_rows().entries) fixed_rows_.push_back(entry.first);
 }
 
-Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) const
+Aggregates::Galerkin Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) const
 {
   const Field fixed = any_rank(coarse_.comm, !fixed_rows_.empty()) ? fixed_rows.mask(fine) : Field();
   // The step between blocks that a step between points makes.
@@ -51,6 +55,7 @@ Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) c
     return fields[slot_of(offset)];
   };
   const std::vector<Term> terms = fine.all_terms();
+  const Field diagonals{Layout(coarse_)}; // their sum over each block
   std::vector<Real> free_entries(extent_[0]);
   for_each_line(extent_, [&](const Triple &line) {
     const Triple blocks{0, block_of_[1][line[1]], block_of_[2][line[2]]};
@@ -62,13 +67,11 @@ Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) c
         entries = free_entries.data();
       }
       const Triple across{0, crossing(1, line[1], offset[1]), crossing(2, line[2], offset[2])};
-      Real *within = &field(across)(blocks),
+      Real *within = &(axes_in(offset) == 0 ? diagonals : field(across))(blocks),
            *beyond = &field(across + along(0, coarse_.size[0] > 1 ? offset[0] : 0))(blocks);
       const Index skip_first = offset[0]<0, skip_last = offset[0]> 0;
-      const Real weight = axes_in(offset) == 0 ? 1 + 4096 * PETSC_MACHINE_EPSILON : 1;
       for (std::size_t b = 0; b + 1 < starts_.size(); ++b) {
-        within[b] +=
-            weight * std::accumulate(entries + starts_[b] + skip_first, entries + starts_[b + 1] - skip_last, Real{0});
+        within[b] += std::accumulate(entries + starts_[b] + skip_first, entries + starts_[b + 1] - skip_last, Real{0});
         if (offset[0] != 0) beyond[b] += entries[skip_first ? starts_[b] : starts_[b + 1] - 1];
       }
     }
@@ -81,12 +84,14 @@ Stencil Aggregates::galerkin(const Stencil &fine, const FixedRows &fixed_rows) c
         offset[axis] = coarse_.size[axis] > 1 ? crosses[axis] * term.offset[axis] : 0;
       field(offset);
     });
-  for_each_point(coarse_.box.extent, [&diagonal = field({})](const Triple &block) {
+  for_each_point(coarse_.box.extent, [&, &diagonal = field({})](const Triple &block) {
+    diagonal(block) += (1 + rounding) * diagonals(block);
     if (diagonal(block) == 0) diagonal(block) = 1; // all its rows are fixed
   });
   Stencil coarse(coarse_, std::move(fields));
   coarse.share();
-  return coarse;
+  const Index singular_parts = ground_singular_parts(coarse, diagonals, 2 * rounding);
+  return {std::move(coarse), singular_parts};
 }
 
 Index Aggregates::first_block(const Triple &line) const

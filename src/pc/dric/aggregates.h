@@ -13,8 +13,12 @@ public:
 
   const Grid &grid() const { return coarse_; }
 
-  /// Collective. Z^T A Z, of a shared stencil, made regular by a shift at the level of rounding.
-  Stencil galerkin(const Stencil &fine, const FixedRows &fixed_rows) const;
+  struct Galerkin {
+    Stencil matrix;
+    Index singular_parts;
+  };
+  /// Collective. Z^T A Z, of a shared stencil, with its singular parts grounded.
+  Galerkin galerkin(const Stencil &fine, const FixedRows &fixed_rows) const;
 
   /// Z^T x, a line at a time: add each line of x to the array given for it, then finish.
   Real *restriction_line(const Triple &line, Real *coarse) const;

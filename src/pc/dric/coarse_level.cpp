@@ -4,12 +4,12 @@
 
 namespace gridsweep {
 
-CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, Stencil coarse, Real weight, GridsweepPrecision precision)
-    : aggregates_(std::move(aggregates)), weight_(weight),
-      solver_(coarse.grid().reuse<CoarseSolver>(
-          (coarse.symmetric() ? "symmetric solver" : "solver") + coarse.signature(), pc, coarse, precision))
+CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, Aggregates::Galerkin coarse, Real weight, GridsweepPrecision precision)
+    : aggregates_(std::move(aggregates)), weight_(weight), singular_parts_(coarse.singular_parts),
+      solver_(coarse.matrix.grid().reuse<CoarseSolver>(
+          (coarse.matrix.symmetric() ? "symmetric solver" : "solver") + coarse.matrix.signature(), pc, coarse.matrix, precision))
 {
-  solver_->set_values(std::move(coarse));
+  solver_->set_values(std::move(coarse.matrix));
 }
 
 Real CoarseLevel::solve(Real *store, bool transposed) const
@@ -23,7 +23,7 @@ Real CoarseLevel::solve(Real *store, bool transposed) const
 
 std::string CoarseLevel::describe() const
 {
-  return format("added with weight %g: coarse ", double{weight_}) + aggregates_.grid().describe();
+  return format("added with weight %g: coarse ", double{weight_}) + aggregates_.grid().describe() + (singular_parts_ > 0 ? format(", singular parts grounded: %td", singular_parts_) : "");
 }
 
 } // namespace gridsweep

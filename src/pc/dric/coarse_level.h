@@ -9,8 +9,8 @@ namespace gridsweep {
 /// The additive correction weight * Z (Z^T A Z)^-1 Z^T, with a KSP for the inverse.
 class CoarseLevel final : public LineCorrection {
 public:
-  /// Collective. `coarse` is the Galerkin matrix of the aggregates.
-  CoarseLevel(PC pc, Aggregates aggregates, Stencil coarse, Real weight, GridsweepPrecision precision);
+  /// Collective.
+  CoarseLevel(PC pc, Aggregates aggregates, Aggregates::Galerkin coarse, Real weight, GridsweepPrecision precision);
 
   Index store_size() const override { return volume(aggregates_.grid().box.extent); }
   Real *input_line(const Triple &line, Real *store) const override { return aggregates_.restriction_line(line, store); }
@@ -27,6 +27,7 @@ public:
 private:
   Aggregates aggregates_;
   Real weight_;
+  Index singular_parts_;
   std::shared_ptr<CoarseSolver> solver_;
 };
 

@@ -10,28 +10,56 @@
 
 namespace gridsweep {
 
-Dric::Dric(PC pc, Mat matrix, Parameters parameters) : chosen_(std::move(parameters))
+Dric::Dric(PC pc, Mat matrix, const Parameters &parameters) : chosen_(parameters)
 {
-  set_up(
-      pc, matrix, StoredZeros::Ignore,
-      [&](const Stencil &stencil, const FixedRows &fixed_rows) { factorize(pc, stencil, fixed_rows); },
-      [&](const LocalBlock &block) { factorize(block); });
+  const Retreat furthest = furthest_retreat();
+  chosen_.variant = parameters.variant.value_or(PC_DRIC_VARIANT_DRIC);
+  FactorInput input(pc, matrix, StoredZeros::Ignore);
+  const Relaxation relaxation = choose_relaxation(input.stencil() ? prepare(pc, *input.stencil(), input.fixed_rows()) : prepare(input.block()));
+  const auto own = [&](bool modified) { return factorize(input, modified ? relaxation : Relaxation()); };
+  const Real bound = relaxation.dric_alpha ? 1 / *relaxation.dric_alpha : 2 / (1 - relaxation.natural);
+  const Retreat retreat = set_up(std::move(input), {own, furthest, parameters.precision, 0, bound});
   chosen_.precision = factors().precision();
+  if (retreat == Retreat::None) return;
+
+  chosen_.alpha.reset();
+  if (parameters.variant) chosen_.omega = 0;
+  else chosen_.variant = PC_DRIC_VARIANT_IC;
+  if (retreat == Retreat::NaturalOrder) chosen_.subdomains.clear();
+  if (parameters.aggregate) return;
+  coarse_.reset(); // constants on blocks do not describe the smooth errors of such a matrix
+  chosen_.aggregate = 0;
 }
 
-void Dric::factorize(PC pc, const Stencil &stencil, const FixedRows &fixed_rows)
+/// Before the defaults are filled in. What the user has set stays.
+Retreat Dric::furthest_retreat() const
+{
+  if (chosen_.variant == PC_DRIC_VARIANT_RIC && !chosen_.omega) return Retreat::Unmodified;
+  if (chosen_.variant || chosen_.alpha) return Retreat::None;
+  return chosen_.subdomains.empty() ? Retreat::NaturalOrder : Retreat::Unmodified;
+}
+
+Factorization Dric::factorize(const FactorInput &input, const Relaxation &relaxation) const
+{
+  if (const Stencil *stencil = input.stencil())
+    return StencilFactorization(*stencil, subdomain_ordering(stencil->grid(), cuts_), relaxation);
+  std::vector<Index> order(input.block().size());
+  std::iota(order.begin(), order.end(), 0);
+  return factorize_diagonal(input.block(), order, relaxation);
+}
+
+Real Dric::prepare(PC pc, const Stencil &stencil, const FixedRows &fixed_rows)
 {
   const Grid &grid = stencil.grid();
-  const Grid::Cuts cuts = choose_subdomains(grid);
+  cuts_ = choose_subdomains(grid);
   const Index subdomains = volume({chosen_.subdomains[0], chosen_.subdomains[1], chosen_.subdomains[2]});
   choose_coarse_level(pc, stencil, fixed_rows, subdomains);
 
   // The mesh width, or half that of a subdomain's own mesh if that is larger.
   const auto axes = std::max<Real>(std::count_if(grid.size.begin(), grid.size.end(), [](Index n) { return n > 1; }), 1);
   const Real per_axis = std::pow(static_cast<Real>(subdomains), 1 / axes);
-  Real alpha = std::pow(static_cast<Real>(volume(grid.size)), -1 / axes) * std::max<Real>(per_axis / 2, 1);
-  if (coarse_) alpha = std::max(alpha, alpha_with_coarse_level(grid, *chosen_.aggregate));
-  keep(StencilFactorization(stencil, subdomain_ordering(grid, cuts), choose_relaxation(alpha)), chosen_.precision);
+  const Real alpha = std::pow(static_cast<Real>(volume(grid.size)), -1 / axes) * std::max<Real>(per_axis / 2, 1);
+  return coarse_ ? std::max(alpha, alpha_with_coarse_level(grid, *chosen_.aggregate)) : alpha;
 }
 
 /// Whoever sets alpha or a variant asks for the published method, and gets a coarse level only on request.
@@ -39,29 +67,26 @@ void Dric::choose_coarse_level(PC pc, const Stencil &stencil, const FixedRows &f
 {
   const bool requested = chosen_.aggregate.has_value();
   const bool may_pay =
-      !chosen_.alpha && chosen_.variant == PC_DRIC_VARIANT_DRIC && (stencil.symmetric() || fixed_rows.referenced());
+      !chosen_.alpha && chosen_.variant == PC_DRIC_VARIANT_DRIC && !fixed_rows.dominance().zero_diagonal && (stencil.symmetric() || fixed_rows.referenced());
   const Index width = requested ? *chosen_.aggregate : may_pay ? default_aggregate(stencil, subdomains) : 0;
   chosen_.aggregate = 0;
   if (width == 0) return;
   Aggregates aggregates(stencil.grid(), block_cuts(stencil, width), fixed_rows);
-  Stencil coarse = aggregates.galerkin(stencil, fixed_rows);
-  if (!requested && !coarse.symmetric()) return; // so the Dirichlet rows were not the only cause
+  Aggregates::Galerkin coarse = aggregates.galerkin(stencil, fixed_rows);
+  if (!requested && !coarse.matrix.symmetric()) return; // so the Dirichlet rows were not the only cause
   coarse_.emplace(pc, std::move(aggregates), std::move(coarse), coarse_weight(width),
                   TriangularFactors::resolve(stencil.grid().comm, volume(stencil.extent()), chosen_.precision));
   chosen_.aggregate = static_cast<PetscInt>(width);
 }
 
-void Dric::factorize(const LocalBlock &block)
+Real Dric::prepare(const LocalBlock &block)
 {
   GS_REQUIRE(chosen_.subdomains.empty() && chosen_.aggregate.value_or(0) == 0, block.comm(), PETSC_ERR_ARG_INCOMP,
              "%s needs a stencil of width 1 on a grid with one unknown per point; leave it out for this matrix",
              chosen_.subdomains.empty() ? "-pc_dric_aggregate" : "-pc_dric_subdomains");
   chosen_.aggregate = 0;
-  std::vector<Index> order(block.size());
-  std::iota(order.begin(), order.end(), 0);
   // The mesh width of a cube of this size: too large an alpha does less harm than too small a one.
-  const Real alpha = 1 / std::cbrt(std::max<Real>(global_max(block.comm(), static_cast<Real>(block.size())), 1));
-  keep(factorize_diagonal(block, order, choose_relaxation(alpha)), chosen_.precision);
+  return 1 / std::cbrt(std::max<Real>(global_max(block.comm(), static_cast<Real>(block.size())), 1));
 }
 
 Grid::Cuts Dric::choose_subdomains(const Grid &grid)
@@ -81,7 +106,7 @@ Grid::Cuts Dric::choose_subdomains(const Grid &grid)
 
 Relaxation Dric::choose_relaxation(Real default_alpha)
 {
-  switch (chosen_.variant) {
+  switch (*chosen_.variant) {
   case PC_DRIC_VARIANT_IC:
     return {0, 0};
   case PC_DRIC_VARIANT_MIC:
@@ -97,7 +122,7 @@ Relaxation Dric::choose_relaxation(Real default_alpha)
 
 Description Dric::describe() const
 {
-  Description lines{format("variant %s", variant_names[chosen_.variant])};
+  Description lines{format("variant %s", variant_names[*chosen_.variant])};
   if (chosen_.variant == PC_DRIC_VARIANT_DRIC) lines[0] += format(", alpha = %g", double{*chosen_.alpha});
   if (chosen_.variant == PC_DRIC_VARIANT_RIC) lines[0] += format(", omega = %g", double{*chosen_.omega});
   if (const auto &counts = chosen_.subdomains; !counts.empty())

@@ -16,7 +16,7 @@ public:
   static constexpr std::array<const char *, 4> variant_names{"dric", "ic", "mic", "ric"};
 
   struct Parameters {
-    PCDRICVariant variant = PC_DRIC_VARIANT_DRIC;
+    std::optional<PCDRICVariant> variant;
     std::optional<PetscReal> alpha, omega;
     std::vector<PetscInt> subdomains; // empty for the process grid
     std::optional<PetscInt> aggregate;
@@ -27,7 +27,7 @@ public:
     auto tie() const { return std::tie(variant, alpha, omega, subdomains, aggregate, precision); }
   };
 
-  Dric(PC pc, Mat matrix, Parameters parameters);
+  Dric(PC pc, Mat matrix, const Parameters &parameters);
 
   Parameters chosen() const { return chosen_; }
   Description describe() const override;
@@ -35,13 +35,17 @@ public:
   const LineCorrection *correction() const override { return coarse_ ? &*coarse_ : nullptr; }
 
 private:
-  void factorize(PC pc, const Stencil &stencil, const FixedRows &fixed_rows);
-  void factorize(const LocalBlock &block);
+  /// These fill in chosen_, and return the default alpha.
+  Real prepare(PC pc, const Stencil &stencil, const FixedRows &fixed_rows);
+  Real prepare(const LocalBlock &block);
+  Factorization factorize(const FactorInput &input, const Relaxation &relaxation) const;
+  Retreat furthest_retreat() const;
   void choose_coarse_level(PC pc, const Stencil &stencil, const FixedRows &fixed_rows, Index subdomains);
   Grid::Cuts choose_subdomains(const Grid &grid);
   Relaxation choose_relaxation(Real default_alpha);
 
   Parameters chosen_;
+  Grid::Cuts cuts_; // between the subdomains
   std::optional<CoarseLevel> coarse_;
 };
 

@@ -19,7 +19,7 @@ void Dric::Parameters::read(Options &options)
 
 void Dric::Parameters::validate(MPI_Comm comm) const
 {
-  GS_REQUIRE(static_cast<std::size_t>(variant) < variant_names.size(), comm, PETSC_ERR_ARG_OUTOFRANGE,
+  GS_REQUIRE(!variant || static_cast<std::size_t>(*variant) < variant_names.size(), comm, PETSC_ERR_ARG_OUTOFRANGE,
              "-pc_dric_variant must be dric, ic, mic or ric");
   GS_REQUIRE(!alpha || (*alpha > 0 && *alpha <= 1), comm, PETSC_ERR_ARG_OUTOFRANGE,
              "-pc_dric_alpha must be above 0 and at most 1, not %g", double{*alpha});
@@ -60,7 +60,7 @@ PetscErrorCode PCDRICSetVariant(PC pc, PCDRICVariant variant)
 
 PetscErrorCode PCDRICGetVariant(PC pc, PCDRICVariant *variant)
 {
-  return Adapter::get(pc, [&](const auto &parameters) { assign_output(variant, parameters.variant); });
+  return Adapter::get(pc, [&](const auto &parameters) { assign_output(variant, parameters.variant.value_or(PC_DRIC_VARIANT_DRIC)); });
 }
 
 PetscErrorCode PCDRICSetAlpha(PC pc, PetscReal alpha)

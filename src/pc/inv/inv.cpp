@@ -39,7 +39,7 @@ Inv::Inv(Stencil stencil, const Parameters &parameters)
       fixed_rows_(stencil)
 {
   const Grid &grid = original_.grid();
-  dirichlet_rows_ = fixed_rows_.dirichlet_rows();
+  learn_rows(fixed_rows_.dirichlet_rows(), fixed_rows_.dominance());
   fixed_rows_.detach_couplings(stencil);
   if (folded_corners_) fold_corners(stencil, fixed_rows_);
   if (grid.processes[0] > 1) {

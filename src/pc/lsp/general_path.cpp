@@ -59,6 +59,7 @@ void GeneralPath::read_entries()
   Diagonal diagonal(rows);
   diagonal.require_usable(matrix_);
   fixed_rows_ = std::move(diagonal.fixed);
+  dominance_ = diagonal.dominance;
   Bounds bounds{PETSC_MAX_REAL, 0};
   for (PetscInt row = 0; row < count_; ++row) {
     Real radius = 0;

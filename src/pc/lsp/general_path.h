@@ -3,6 +3,7 @@
 #include "pc/lsp/recurrence.h"
 #include "petsc/buffer.h"
 #include "petsc/dirichlet_rows.h"
+#include "petsc/dominance.h"
 #include "petsc/eigenvalue.h"
 
 #include <optional>
@@ -20,6 +21,7 @@ public:
   /// Of S A, if the entries can be read.
   std::optional<Bounds> gershgorin() const { return gershgorin_; }
   /// None unless the entries can be read.
+  const Dominance &dominance() const { return dominance_; }
   const DirichletRows &fixed_rows() const { return fixed_rows_; }
   /// The eigenvalue of S A that is furthest from `shift`, for a symmetric A.
   Real furthest_eigenvalue(EigenvalueEstimator &estimator, Real shift) const;
@@ -38,6 +40,7 @@ private:
   Buffer<Real> scale_;
   std::optional<Bounds> gershgorin_;
   DirichletRows fixed_rows_;
+  Dominance dominance_;
 };
 
 } // namespace gridsweep::lsp

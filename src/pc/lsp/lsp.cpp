@@ -53,14 +53,14 @@ void Lsp::choose_path(PC pc, Mat matrix)
   auto read = read_stencil(pc, matrix);
   if (auto *stencil = std::get_if<Stencil>(&read)) {
     stencil_.emplace(std::move(*stencil), *chosen_.scale, chosen_.degree);
-    dirichlet_rows_ = stencil_->fixed_rows().dirichlet_rows();
+    learn_rows(stencil_->fixed_rows().dirichlet_rows(), stencil_->fixed_rows().dominance());
     return;
   }
   obstacle_ = std::get<NotAStencil>(read).reason;
   OwnedMat copy; // a reused preconditioner must not mix new entries with old bounds
   GS_CALL(MatDuplicate(matrix, MAT_COPY_VALUES, copy.out()));
   general_.emplace(copy, *chosen_.scale);
-  dirichlet_rows_ = general_->fixed_rows();
+  learn_rows(general_->fixed_rows(), general_->dominance());
 }
 
 lsp::Bounds Lsp::estimate_bounds(PC pc, Mat matrix)

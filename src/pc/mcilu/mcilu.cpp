@@ -42,23 +42,28 @@ void McIlu::Parameters::validate(MPI_Comm comm) const
 McIlu::McIlu(PC pc, Mat matrix, const Parameters &parameters) : chosen_(parameters)
 {
   const PetscInt colors = parameters.colors.value_or(default_colors);
-  const Relaxation relaxation{parameters.alpha.value_or(default_alpha),
-                              parameters.beta.value_or(parameters.alpha ? 0 : default_beta), std::nullopt,
-                              parameters.variant == PC_MCILU_VARIANT_ILU};
-  set_up(
-      pc, matrix, StoredZeros::Ignore,
-      [&](const Stencil &stencil, const FixedRows &) {
-        keep(StencilFactorization(stencil, multicolor_ordering(stencil, colors), relaxation), parameters.precision);
-      },
-      [&](const LocalBlock &block) {
-        keep(factorize_diagonal(block, multicolor_order(block, colors), relaxation), parameters.precision);
-      });
-  chosen_ = {colors, relaxation.natural, relaxation.other, parameters.variant, factors().precision()};
+  const bool factorizes = parameters.variant == PC_MCILU_VARIANT_ILU;
+  const Relaxation given{parameters.alpha.value_or(default_alpha),
+                         parameters.beta.value_or(parameters.alpha ? 0 : default_beta), std::nullopt, factorizes};
+  const Relaxation unmodified{0, parameters.beta.value_or(0)};
+  FactorInput input(pc, matrix, StoredZeros::Ignore);
+  const auto factorize = [&](bool modified) -> Factorization {
+    const Relaxation &relaxation = modified ? given : unmodified;
+    if (const Stencil *stencil = input.stencil())
+      return StencilFactorization(*stencil, multicolor_ordering(*stencil, colors), relaxation);
+    return factorize_diagonal(input.block(), multicolor_order(input.block(), colors), relaxation);
+  };
+  const Retreat furthest = parameters.alpha || !factorizes          ? Retreat::None
+                           : parameters.colors || parameters.beta ? Retreat::Unmodified
+                                                                   : Retreat::NaturalOrder;
+  retreat_ = set_up(std::move(input), {factorize, furthest, parameters.precision});
+  const Relaxation &used = retreat_ == Retreat::None ? given : unmodified;
+  chosen_ = {colors, used.natural, used.other, parameters.variant, factors().precision()};
 }
 
 Description McIlu::describe() const
 {
-  const std::string colors = format("%" PetscInt_FMT " colors, ", *chosen_.colors);
+  const std::string colors = retreat_ == Retreat::NaturalOrder ? "no colors, " : format("%" PetscInt_FMT " colors, ", *chosen_.colors);
   if (chosen_.variant == PC_MCILU_VARIANT_SGS) return with_details({colors + "symmetric Gauss-Seidel"});
   return with_details({colors + format("alpha = %g, beta = %g", double{*chosen_.alpha}, double{*chosen_.beta})});
 }

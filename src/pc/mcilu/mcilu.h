@@ -29,6 +29,7 @@ public:
 
 private:
   Parameters chosen_;
+  Retreat retreat_ = Retreat::None;
 };
 
 } // namespace gridsweep

@@ -45,7 +45,7 @@ Sadi::Sadi(PC pc, Stencil stencil, const Parameters &parameters)
       tuning_(choose_cycle(pc, splitting_, parameters)), iteration_(splitting_)
 {
   splitting_.release_diagonals();
-  dirichlet_rows_ = fixed_rows_.dirichlet_rows();
+  learn_rows(fixed_rows_.dirichlet_rows(), fixed_rows_.dominance());
 }
 
 Sadi::Parameters Sadi::chosen() const

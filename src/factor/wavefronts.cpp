@@ -1,4 +1,4 @@
-#include "pc/waveilu/wavefronts.h"
+#include "factor/wavefronts.h"
 
 namespace gridsweep {
 namespace {
@@ -47,7 +47,7 @@ Ordering wavefront_ordering(const Grid &grid, Index lean)
   const bool can_lean = lean == 0 || !grid.wraps();
   const bool in_slabs = can_lean && across > 1 && across * across >= volume(grid.processes);
   return {[size = grid.size](const Triple &a, const Triple &b) { return number_of(a, size) < number_of(b, size); },
-          in_slabs ? slabs(grid, slowest, lean) : plain_lines(grid)};
+          in_slabs ? slabs(grid, slowest, lean) : plain_lines(grid), true, "natural"};
 }
 
 } // namespace gridsweep

@@ -1,23 +1,11 @@
-#include "pc/waveilu/waveilu.h"
+#include "pc/waveilu.h"
 
-#include "factor/level_factorization.h"
-#include "factor/stencil_factorization.h"
-#include "pc/waveilu/wavefronts.h"
 #include "petsc/pc_adapter.h"
 
 namespace gridsweep {
 namespace {
 
 constexpr PetscInt max_levels = 64;
-
-/// If no two neighbours of a point are neighbours of each other, ILU(0) changes only the diagonal.
-bool has_triangles(const Stencil &stencil)
-{
-  const Grid &grid = stencil.grid();
-  for (int axis = 0; axis < 3; ++axis)
-    if (grid.periodic[axis] && grid.size[axis] == 3) return true;
-  return !stencil.is_star();
-}
 
 } // namespace
 
@@ -40,20 +28,11 @@ void WaveIlu::Parameters::validate(MPI_Comm comm) const
 // Stored zeros belong to the pattern, as they do for PETSc's ILU.
 WaveIlu::WaveIlu(PC pc, Mat matrix, const Parameters &parameters) : parameters_(parameters)
 {
-  set_up(
-      pc, matrix, StoredZeros::Count, [&](const Stencil &stencil, const FixedRows &) { factorize(stencil); },
-      [&](const LocalBlock &block) {
-        keep(factorize_levels(block, state_of(pc).structure, parameters.levels, parameters.relax),
-             parameters.precision);
-      });
-}
-
-void WaveIlu::factorize(const Stencil &stencil)
-{
-  const auto [levels, relax, precision] = parameters_;
-  const Ordering ordering = wavefront_ordering(stencil.grid(), levels + (stencil.is_star() ? 0 : 1));
-  if (levels == 0 && !has_triangles(stencil)) keep(StencilFactorization(stencil, ordering, {relax, relax}), precision);
-  else keep(factorize_levels(stencil, ordering.runs, levels, relax), precision);
+  FactorInput input(pc, matrix, StoredZeros::Count);
+  FactorPlan plan{{}, Retreat::None, parameters.precision, parameters.levels};
+  if (parameters.relax > 0)
+    plan.own = [&](bool) { return input.factorize_naturally(parameters.levels, {parameters.relax, parameters.relax}); };
+  set_up(std::move(input), plan);
 }
 
 Description WaveIlu::describe() const

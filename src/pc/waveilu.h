@@ -29,8 +29,6 @@ public:
   bool adapts_guess() const override { return false; }
 
 private:
-  void factorize(const Stencil &stencil);
-
   Parameters parameters_;
 };
 

@@ -1,0 +1,178 @@
+#include "factor/back_off.h"
+
+#include "petsc/pc_adapter.h"
+#include "petsc/probe.h"
+
+#include <cmath>
+
+namespace gridsweep {
+namespace {
+
+// The growth is the most by which one of a few steps of the power method with B A lengthens a random vector.
+constexpr int power_steps = 3;
+// Stable factors stay below 20 on diffusion, central convection and Helmholtz's equation; unstable ones pass 100 within
+// a small change of the problem.
+constexpr Real stable_growth = 50;
+// Plain ILU is to act as PETSc's does, as long as double precision leaves its result a few digits.
+constexpr Real hopeless_growth = 1e-5 / PETSC_MACHINE_EPSILON;
+// Of the diagonal, as in Manteuffel's shifted factorization. The last makes any usual row dominant.
+constexpr std::array<Real, 6> shifts{0.01, 0.04, 0.16, 0.64, 2.56, 10.24};
+
+std::unique_ptr<TriangularFactors> store(const FactorInput &input, const Factorization &factorization, GridsweepPrecision precision)
+{
+  const auto write = [&](const auto &source) { return std::make_unique<TriangularFactors>(comm_of(input.pc), source, precision); };
+  return std::visit(write, factorization);
+}
+
+std::string amplification(Real growth) { return format("the factors amplify errors %.1e times", double{growth}); }
+
+struct Attempt {
+  std::unique_ptr<TriangularFactors> factors; // null if a pivot overflowed
+  Real growth = PETSC_MAX_REAL;
+  bool widened = false; // to double precision
+
+  Index wrong_signs() const { return factors ? factors->pivots().wrong_signs : 0; }
+  bool sound(Real limit) const { return growth <= limit && wrong_signs() == 0; }
+  std::string fault() const
+  {
+    if (!factors) return "a pivot overflows";
+    return wrong_signs() > 0 ? format("%td pivots change sign", wrong_signs()) : amplification(growth);
+  }
+};
+
+class Trial {
+public:
+  Trial(const FactorInput &input, const FactorPlan &plan) : input_(input), plan_(plan)
+  {
+    GS_CALL(MatCreateVecs(input.matrix, x_.out(), y_.out()));
+  }
+
+  ChosenFactors run() &&
+  {
+    if (!plan_.own) return natural_order(input_);
+    if (plan_.furthest == Retreat::None) return accept(try_out(plan_.own(true)));
+
+    // Rows with triangles of mixed signs need more than their diagonals updated, even where that is stable.
+    const Dominance &dominance = input_.dominance();
+    const bool may_reorder = plan_.furthest == Retreat::NaturalOrder;
+    std::string cause = dominance.describe();
+    if (!may_reorder || !(dominance.zero_diagonal || (dominance.wrong_signs && !input_.stencil()))) {
+      Attempt modified = survive([&] { return plan_.own(true); });
+      if (modified.sound(std::max(stable_growth, 2 * plan_.largest_eigenvalue))) return accept(std::move(modified));
+      cause += ", and with modification " + modified.fault();
+      if (!may_reorder) return unmodified(cause, try_out(plan_.own(false)));
+      if (!input_.may_have_triangles())
+        if (Attempt plain = survive([&] { return plan_.own(false); }); plain.sound(stable_growth))
+          return unmodified(cause, std::move(plain));
+    }
+    result_.retreat = Retreat::NaturalOrder;
+    result_.notes.push_back("backed off to ILU(0) in natural order: " + cause);
+    // Stored zeros belong to the pattern, as they do for PETSc's ILU.
+    if (!input_.stencil() || input_.zeros == StoredZeros::Count) return natural_order(input_);
+    return natural_order(FactorInput(input_.pc, input_.matrix, StoredZeros::Count));
+  }
+
+private:
+  ChosenFactors natural_order(const FactorInput &input)
+  {
+    const auto shifted_by = [&](Real shift) {
+      Relaxation plain;
+      plain.pivots = {shift, true};
+      return input.factorize_naturally(plan_.levels, plain);
+    };
+    Attempt unshifted = survive([&] { return shifted_by(0); });
+    result_.follows_demand = unshifted.wrong_signs() > 0;
+    const bool definite = result_.follows_demand && must_be_definite();
+    if (unshifted.growth <= hopeless_growth && !definite) return accept(std::move(unshifted));
+
+    const std::string cause = unshifted.growth > hopeless_growth && unshifted.factors
+                                  ? amplification(unshifted.growth)
+                                  : unshifted.fault();
+    for (const Real shift : shifts) {
+      Attempt attempt = survive([&] { return shifted_by(shift); });
+      if (!attempt.sound(stable_growth)) continue;
+      result_.notes.push_back(format("backed off to a diagonal increased by %g of itself: without, ", double{shift}) + cause);
+      return accept(std::move(attempt));
+    }
+    return accept(unshifted.factors ? std::move(unshifted) : try_out(shifted_by(0)));
+  }
+
+  bool must_be_definite() const
+  {
+    if (const Demand demand = state_of(input_.pc).demand; demand != Demand::Unknown) return demand == Demand::Definite;
+    return seems_symmetric(input_.matrix, x_, y_);
+  }
+
+  template <class Factorize>
+  Attempt survive(Factorize factorize) const
+  {
+    try {
+      return try_out(factorize());
+    } catch (const Breakdown &breakdown) {
+      if (breakdown.reason != PC_FACTOR_OTHER) throw; // no retreat mends a zero that elimination leaves
+      return {};
+    }
+  }
+
+  Attempt try_out(const Factorization &factorization) const
+  {
+    Attempt attempt{store(input_, factorization, plan_.precision)};
+    attempt.growth = growth_of(*attempt.factors);
+    attempt.widened = plan_.precision == GRIDSWEEP_PRECISION_AUTO &&
+                      attempt.factors->precision() == GRIDSWEEP_PRECISION_SINGLE &&
+                      attempt.growth > std::max(stable_growth, 2 * plan_.largest_eigenvalue);
+    if (!attempt.widened) return attempt;
+    attempt.factors = store(input_, factorization, GRIDSWEEP_PRECISION_DOUBLE);
+    attempt.growth = growth_of(*attempt.factors);
+    return attempt;
+  }
+
+  Real growth_of(const TriangularFactors &factors) const
+  {
+    Real growth = 0, length = 0;
+    fill_with_noise(x_);
+    GS_CALL(VecNorm(x_, NORM_2, &length));
+    for (int step = 0; step < power_steps && length > 0; ++step) {
+      GS_CALL(VecScale(x_, 1 / length));
+      GS_CALL(MatMult(input_.matrix, x_, y_));
+      factors.solve(ReadArray(y_).data(), WriteArray(x_).data(), false);
+      GS_CALL(VecNorm(x_, NORM_2, &length));
+      if (!std::isfinite(length)) return PETSC_MAX_REAL;
+      growth = std::max(growth, length);
+    }
+    GS_CALL(PetscInfo(input_.pc, "The factors amplify errors %g times\n", double{growth}));
+    return growth;
+  }
+
+  ChosenFactors unmodified(const std::string &cause, Attempt attempt)
+  {
+    result_.retreat = Retreat::Unmodified;
+    result_.notes.push_back("backed off to no modification: " + cause);
+    return accept(std::move(attempt));
+  }
+
+  ChosenFactors accept(Attempt attempt)
+  {
+    if (attempt.widened)
+      result_.notes.push_back("backed off to double precision: " + amplification(attempt.growth));
+    result_.factors = std::move(attempt.factors);
+    return std::move(result_);
+  }
+
+  const FactorInput &input_;
+  const FactorPlan &plan_;
+  OwnedVec x_, y_;
+  ChosenFactors result_;
+};
+
+} // namespace
+
+ChosenFactors choose_factors(const FactorInput &input, const FactorPlan &plan)
+{
+  if (!input.dominance().holds()) return Trial(input, plan).run();
+  ChosenFactors result;
+  result.factors = store(input, plan.own ? plan.own(true) : input.factorize_naturally(plan.levels, {}), plan.precision);
+  return result;
+}
+
+} // namespace gridsweep

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "grid/stencil.h"
+
+namespace gridsweep {
+
+/// Collective. Makes a shared stencil regular: in each connected part whose rows all sum to zero, one point has its
+/// `scale` added to its diagonal. The inverse is then a generalized inverse of the original, as bounded as that of a
+/// problem with a boundary value; a small shift of the whole diagonal would blow rounding errors up instead.
+/// A row sum counts as zero up to `tolerance` times the scale. Returns the number of such parts.
+Index ground_singular_parts(Stencil &stencil, const Field &scale, Real tolerance);
+
+} // namespace gridsweep
