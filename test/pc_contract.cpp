@@ -236,7 +236,7 @@ BOOST_AUTO_TEST_CASE(nan_on_one_rank_fails_on_all_and_the_next_solve_succeeds)
 BOOST_AUTO_TEST_CASE(a_zero_diagonal_is_an_error_on_request_that_names_the_point)
 {
   const std::size_t row = plane.number({11, 10, 0});
-  model.matrix[row][row] = 0;
+  for (std::size_t other = 0; other < plane.count(); ++other) model.matrix[other][row] = 0; // so nothing fills it in
   set_values(model.matrix, system);
   for_each_type([&](const std::string &type) {
     BOOST_TEST(Solver(system, type).solve().reason == KSP_DIVERGED_PC_FAILED);

@@ -10,11 +10,11 @@ namespace {
 
 // The growth is the most by which one of a few steps of the power method with B A lengthens a random vector.
 constexpr int power_steps = 3;
-// Stable factors stay below 20 on diffusion, central convection and Helmholtz's equation; unstable ones pass 100 within
-// a small change of the problem.
+// On diffusion, central convection and Helmholtz's equation, factors that converge well stay far below this, and those
+// that do not soon exceed it by powers of ten.
 constexpr Real stable_growth = 50;
-// Plain ILU is to act as PETSc's does, as long as double precision leaves its result a few digits.
-constexpr Real hopeless_growth = 1e-5 / PETSC_MACHINE_EPSILON;
+// Up to this, plain ILU stays what PETSc's is. Beyond, rounding in the sweeps keeps a solve from a usual tolerance.
+constexpr Real tolerable_growth = 0.1 / PETSC_SQRT_MACHINE_EPSILON;
 // Of the diagonal, as in Manteuffel's shifted factorization. The last makes any usual row dominant.
 constexpr std::array<Real, 6> shifts{0.01, 0.04, 0.16, 0.64, 2.56, 10.24};
 
@@ -29,7 +29,6 @@ std::string amplification(Real growth) { return format("the factors amplify erro
 struct Attempt {
   std::unique_ptr<TriangularFactors> factors; // null if a pivot overflowed
   Real growth = PETSC_MAX_REAL;
-  bool widened = false; // to double precision
 
   Index wrong_signs() const { return factors ? factors->pivots().wrong_signs : 0; }
   bool sound(Real limit) const { return growth <= limit && wrong_signs() == 0; }
@@ -42,7 +41,7 @@ struct Attempt {
 
 class Trial {
 public:
-  Trial(const FactorInput &input, const FactorPlan &plan) : input_(input), plan_(plan)
+  Trial(const FactorInput &input, const FactorPlan &plan) : input_(input), plan_(plan), precision_(plan.precision)
   {
     GS_CALL(MatCreateVecs(input.matrix, x_.out(), y_.out()));
   }
@@ -83,18 +82,21 @@ private:
     Attempt unshifted = survive([&] { return shifted_by(0); });
     result_.follows_demand = unshifted.wrong_signs() > 0;
     const bool definite = result_.follows_demand && must_be_definite();
-    if (unshifted.growth <= hopeless_growth && !definite) return accept(std::move(unshifted));
+    if (unshifted.growth <= tolerable_growth && !definite) return accept(std::move(unshifted));
 
-    const std::string cause = unshifted.growth > hopeless_growth && unshifted.factors
-                                  ? amplification(unshifted.growth)
-                                  : unshifted.fault();
-    for (const Real shift : shifts) {
-      Attempt attempt = survive([&] { return shifted_by(shift); });
-      if (!attempt.sound(stable_growth)) continue;
-      result_.notes.push_back(format("backed off to a diagonal increased by %g of itself: without, ", double{shift}) + cause);
-      return accept(std::move(attempt));
+    const std::string cause = definite || !unshifted.factors ? unshifted.fault() : amplification(unshifted.growth);
+    Attempt best = std::move(unshifted);
+    Real best_shift = 0;
+    for (auto shift = shifts.begin(); shift != shifts.end() && !best.sound(stable_growth); ++shift) {
+      Attempt attempt = survive([&] { return shifted_by(*shift); });
+      const bool mends_signs = definite && best.wrong_signs() > 0;
+      if (attempt.wrong_signs() > 0 || attempt.growth >= (mends_signs ? tolerable_growth : best.growth)) continue;
+      best = std::move(attempt);
+      best_shift = *shift;
     }
-    return accept(unshifted.factors ? std::move(unshifted) : try_out(shifted_by(0)));
+    if (best_shift > 0)
+      result_.notes.push_back(format("backed off to a diagonal increased by %g of itself, as without ", double{best_shift}) + cause);
+    return accept(best.factors ? std::move(best) : try_out(shifted_by(0)));
   }
 
   bool must_be_definite() const
@@ -104,7 +106,7 @@ private:
   }
 
   template <class Factorize>
-  Attempt survive(Factorize factorize) const
+  Attempt survive(Factorize factorize)
   {
     try {
       return try_out(factorize());
@@ -114,17 +116,15 @@ private:
     }
   }
 
-  Attempt try_out(const Factorization &factorization) const
+  Attempt try_out(const Factorization &factorization)
   {
-    Attempt attempt{store(input_, factorization, plan_.precision)};
+    Attempt attempt{store(input_, factorization, precision_)};
     attempt.growth = growth_of(*attempt.factors);
-    attempt.widened = plan_.precision == GRIDSWEEP_PRECISION_AUTO &&
-                      attempt.factors->precision() == GRIDSWEEP_PRECISION_SINGLE &&
-                      attempt.growth > std::max(stable_growth, 2 * plan_.largest_eigenvalue);
-    if (!attempt.widened) return attempt;
-    attempt.factors = store(input_, factorization, GRIDSWEEP_PRECISION_DOUBLE);
-    attempt.growth = growth_of(*attempt.factors);
-    return attempt;
+    const bool may_widen = precision_ == GRIDSWEEP_PRECISION_AUTO && attempt.factors->precision() == GRIDSWEEP_PRECISION_SINGLE;
+    if (!may_widen || attempt.growth <= std::max(stable_growth, 2 * plan_.largest_eigenvalue)) return attempt;
+    precision_ = GRIDSWEEP_PRECISION_DOUBLE; // for all further attempts too, which are close to this one
+    result_.notes.push_back("backed off to double precision: in single, " + amplification(attempt.growth));
+    return try_out(factorization);
   }
 
   Real growth_of(const TriangularFactors &factors) const
@@ -153,14 +153,13 @@ private:
 
   ChosenFactors accept(Attempt attempt)
   {
-    if (attempt.widened)
-      result_.notes.push_back("backed off to double precision: " + amplification(attempt.growth));
     result_.factors = std::move(attempt.factors);
     return std::move(result_);
   }
 
   const FactorInput &input_;
   const FactorPlan &plan_;
+  GridsweepPrecision precision_;
   OwnedVec x_, y_;
   ChosenFactors result_;
 };

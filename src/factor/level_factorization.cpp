@@ -55,6 +55,7 @@ public:
 
   PivotGuard factorize(const RowSource &source)
   {
+    replaces_zeros_ = source.replaces_unfilled_zeros();
     for (const Run &run : factors_.runs()) {
       pipeline_.begin_run(run.stage, 0);
       for (Index e = 0; e < run.count; ++e) {
@@ -94,6 +95,8 @@ private:
     for (const Link &link : all) places[row + link.delta] = dropped;
 
     const Real pivot = (1 + shift_) * diagonal + sums[on_diagonal] + relax_ * sums[dropped];
+    if (pivot == 0 && diagonal == 0 && replaces_zeros_)
+      for (const RowSource::Coupling &coupling : couplings_) diagonal = std::max(diagonal, std::abs(coupling.value));
     const Real inverse = 1 / guard_.accept(pivot, diagonal, [&] { return point; });
     Real *values = factors_.add_row(row, inverse);
     for (Index t = 0; t < all.size(); ++t) values[t] = t < lower.size() ? kept[t] : kept[t] * inverse;
@@ -119,6 +122,7 @@ private:
   Buffer<std::int32_t> places_; // of the cells in sums_
   Pipeline pipeline_;
   PivotGuard guard_;
+  bool replaces_zeros_ = false;
 
   std::vector<RowSource::Coupling> couplings_;
   std::vector<Real> sums_;

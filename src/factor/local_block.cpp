@@ -6,12 +6,12 @@ namespace gridsweep {
 
 LocalBlock::LocalBlock(Mat matrix)
     : comm_(comm_of(matrix)), rows_(matrix), cells_(Grid(PETSC_COMM_SELF, 1, {{{0, size()}, {0, 1}, {0, 1}}}), 1),
-      diagonal_(rows_)
+      diagonal_(rows_), dense_(has_type(matrix, MATSEQDENSE) || has_type(matrix, MATMPIDENSE))
 {
   PetscInt first = 0;
   GS_CALL(MatGetOwnershipRange(matrix, &first, nullptr));
   first_row_ = first;
-  diagonal_.require_usable(matrix, ZeroDiagonal::MayFillIn);
+  diagonal_.require_usable(matrix, dense_ ? ZeroDiagonal::MayBeMissing : ZeroDiagonal::MayFillIn);
 }
 
 Real LocalBlock::entry(Index row, Index column) const

@@ -33,6 +33,8 @@ public:
 
   Real read(const Triple &point, std::vector<Coupling> &couplings) const override;
   std::string pattern_key() const override;
+  /// PETSc's ILU of a dense matrix exchanges rows, so its users have had no reason to avoid such zeros.
+  bool replaces_unfilled_zeros() const override { return dense_; }
 
   const Dominance &dominance() const { return diagonal_.dominance; }
   /// Taken as referenced if there are any.
@@ -44,6 +46,7 @@ private:
   Cells cells_;
   Index first_row_ = 0;
   Diagonal diagonal_;
+  bool dense_;
 };
 
 } // namespace gridsweep

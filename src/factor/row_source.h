@@ -22,6 +22,8 @@ public:
   virtual Real read(const Triple &point, std::vector<Coupling> &couplings) const = 0;
   /// Equal for two matrices that have the same pattern.
   virtual std::string pattern_key() const = 0;
+  /// Whether a zero on the diagonal that stays zero gives way to the largest entry of its row, or is a Breakdown.
+  virtual bool replaces_unfilled_zeros() const { return false; }
 };
 
 } // namespace gridsweep

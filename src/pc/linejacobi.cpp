@@ -75,7 +75,22 @@ LineJacobi::LineJacobi(Stencil stencil, const Parameters &parameters) : grid_(st
   if (!regularized_) return;
   combine(stencil.extent(), 1, diagonal, regularization, diagonal, diagonal);
   solver_.emplace(stencil, axis, diagonal);
+  ground_singular_lines(stencil);
+  solver_.emplace(stencil, axis, diagonal);
   break_down_together(grid_.comm, PC_FACTOR_NUMERIC_ZEROPIVOT, find_singular_line(diagonal));
+}
+
+/// After the regularization. Doubles the diagonal where a singular stretch of a line begins, which bounds its inverse.
+void LineJacobi::ground_singular_lines(const Stencil &stencil) const
+{
+  const int axis = solver_->axis();
+  const Field &diagonal = stencil.field(centre_slot), response{Layout(grid_)};
+  const ConstView before = stencil.coefficient(slot_of(along(axis, -1)));
+  solver_->solve(0, {diagonal}, {response});
+  for_each_point(grid_.box.extent, [&](const Triple &p) {
+    if (std::abs(response(p)) * regularization > 0.9 && (*before.at(p) == 0 || grid_.box.start[axis] + p[axis] == 0))
+      diagonal(p) *= 2;
+  });
 }
 
 /// A line with Neumann ends and no coupling to other lines is singular. Solving for its diagonal then blows up.
@@ -105,7 +120,7 @@ Description LineJacobi::describe() const
 {
   Description lines{format("lines along %s", axis_names[solver_->axis()]), grid_.describe()};
   if (regularized_)
-    lines.push_back(format("a line is singular: diagonal increased by %g of itself", double{regularization}));
+    lines.push_back(format("a line is singular: diagonal increased by %g of itself, and doubled at its start", double{regularization}));
   lines.push_back(describe_path("stencil"));
   return lines;
 }

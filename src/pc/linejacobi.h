@@ -33,6 +33,7 @@ public:
 
 private:
   LineJacobi(Stencil stencil, const Parameters &parameters);
+  void ground_singular_lines(const Stencil &stencil) const;
   std::optional<std::string> find_singular_line(const Field &diagonal) const;
 
   Grid grid_;

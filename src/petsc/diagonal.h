@@ -12,7 +12,7 @@ struct Diagonal {
   explicit Diagonal(const LocalRows &rows);
 
   /// Collective. Throws a Breakdown for a bad row, takes the fixed rows as referenced if there are any, and extends the
-  /// dominance to all ranks. A diagonal entry that is not even stored is always bad, as for PETSc's ILU.
+  /// dominance to all ranks.
   void require_usable(Mat matrix, ZeroDiagonal zeros = ZeroDiagonal::BreaksDown);
 
   Buffer<PetscScalar> values; // 1 for an empty row

@@ -32,6 +32,10 @@ struct Dominance {
 };
 
 /// Whether a method can go on from a zero on the diagonal, as a factorization can if elimination fills it in.
-enum class ZeroDiagonal { BreaksDown, MayFillIn };
+enum class ZeroDiagonal {
+  BreaksDown,
+  MayFillIn, // if it is stored, as for PETSc's ILU
+  MayBeMissing
+};
 
 } // namespace gridsweep

@@ -97,7 +97,9 @@ PetscErrorCode pre_solve(PC pc, KSP ksp, Vec rhs, Vec guess)
     ksp->reason = state.method ? KSP_CONVERGED_ITERATING : KSP_DIVERGED_PC_FAILED;
     if (!state.method) return;
     state.mean_keeper = MeanKeeper::needed_for(pc->mat, state.method->dirichlet_rows());
-    if (!state.method->dominant() && ResidualCheck::applies_to(ksp)) state.residual_check.emplace(ksp, checked_test);
+    const bool stable = state.method->dominant();
+    if (!(stable && demand == Demand::Definite) && ResidualCheck::applies_to(ksp))
+      state.residual_check.emplace(ksp, checked_test, stable);
     if (!state.method->adapts_guess() || !assumes_symmetry(ksp)) return;
     state.guess.emplace(ksp, guess);
     state.method->dirichlet_rows().satisfy(ReadArray(rhs).data(), UpdateArray(guess).data());

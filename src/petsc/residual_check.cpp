@@ -5,6 +5,7 @@
 #include <petsc/private/kspimpl.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace gridsweep {
 namespace {
@@ -26,7 +27,7 @@ bool ResidualCheck::applies_to(KSP ksp)
   return !null_space && !static_cast<const KSPConvergedDefaultCtx *>(ksp->cnvP)->initialrtol;
 }
 
-ResidualCheck::ResidualCheck(KSP ksp, Test test) : ksp_(ksp) { ksp_->converged = test; }
+ResidualCheck::ResidualCheck(KSP ksp, Test test, bool stable) : ksp_(ksp), stable_(stable) { ksp_->converged = test; }
 
 ResidualCheck::~ResidualCheck()
 {
@@ -37,11 +38,11 @@ KSPConvergedReason ResidualCheck::judge(PetscInt iteration, PetscReal norm)
 {
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   GS_CALL(KSPConvergedDefault(ksp_, iteration, norm, &reason, ksp_->cnvP));
-  // An absolute tolerance that the user has set holds in the norm that they chose, but not the default of 1e-50.
+  // An absolute tolerance holds in the norm that the user chose, but a norm of 0 proves nothing.
   if (reason != KSP_CONVERGED_RTOL && !(reason == KSP_CONVERGED_ATOL && norm == 0)) return reason;
   const PetscReal residual = relative_residual();
   const PetscReal allowed = std::min<PetscReal>(usual_gap * ksp_->rtol, std::max<PetscReal>(ksp_->rtol, 1));
-  if (residual <= std::max(allowed, always_attainable)) return reason;
+  if (residual <= std::max({allowed, stable_ ? std::sqrt(ksp_->rtol) : 0, always_attainable})) return reason;
   if (hidden_ == 0) hidden_ = residual;
   if (norm == 0 || !(residual < std::exchange(latest_, residual))) return KSP_DIVERGED_BREAKDOWN;
   ksp_->ttol = norm * ksp_->rtol / residual;

@@ -12,9 +12,9 @@ public:
   /// Whether the KSP has the default test in the preconditioned norm, relative to a right-hand side that can be reached.
   static bool applies_to(KSP ksp);
 
-  /// `test` must call judge().
   using Test = PetscErrorCode (*)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);
-  ResidualCheck(KSP ksp, Test test);
+  /// `test` must call judge(). A preconditioner that is known to be stable is only held to half the digits asked for.
+  ResidualCheck(KSP ksp, Test test, bool stable);
   ResidualCheck(const ResidualCheck &) = delete;
   ResidualCheck &operator=(const ResidualCheck &) = delete;
   ~ResidualCheck();
@@ -31,6 +31,7 @@ private:
   PetscReal relative_residual() const;
 
   KSP ksp_;
+  bool stable_;
   PetscReal hidden_ = 0, latest_ = PETSC_MAX_REAL;
 };
 
