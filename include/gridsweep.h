@@ -16,6 +16,7 @@
   #include <gridsweep/ainv.h>
   #include <gridsweep/dric.h>
   #include <gridsweep/gridcg.h>
+  #include <gridsweep/gridmg.h>
   #include <gridsweep/inv.h>
   #include <gridsweep/linejacobi.h>
   #include <gridsweep/lsp.h>

@@ -17,7 +17,7 @@ PetscErrorCode refuse(Handle handle)
 
 void register_real_types()
 {
-  for (const char *type : {"sadi", "linejacobi", "dric", "waveilu", "mcilu", "lsp", "inv", "ainv"})
+  for (const char *type : {"sadi", "linejacobi", "dric", "waveilu", "mcilu", "lsp", "inv", "ainv", "gridmg"})
     GS_CALL(PCRegister(type, refuse<PC>));
   GS_CALL(KSPRegister("gridcg", refuse<KSP>));
 }

@@ -1,6 +1,7 @@
 #include "ksp/gridcg/gridcg.h"
 #include "pc/ainv/ainv.h"
 #include "pc/dric/dric.h"
+#include "pc/gridmg/gridmg.h"
 #include "pc/inv/inv.h"
 #include "pc/linejacobi.h"
 #include "pc/lsp/lsp.h"
@@ -23,6 +24,7 @@ void register_real_types()
   PCAdapter<Lsp>::register_type();
   PCAdapter<Inv>::register_type();
   PCAdapter<Ainv>::register_type();
+  PCAdapter<GridMg>::register_type();
   KSPAdapter<GridCg>::register_type();
 }
 

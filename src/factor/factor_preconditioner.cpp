@@ -3,25 +3,6 @@
 #include "petsc/log.h"
 
 namespace gridsweep {
-namespace {
-
-// In the order of GridsweepPrecision.
-constexpr std::array<const char *, 3> precision_names{"auto", "single", "double"};
-
-} // namespace
-
-void FactorPreconditioner::read_precision(Options &options, const char *name, const char *manual,
-                                          GridsweepPrecision &precision)
-{
-  options.read_choice(name, "How the factors are stored; auto takes single for large systems", manual, precision_names,
-                      precision);
-}
-
-void FactorPreconditioner::validate_precision(MPI_Comm comm, const char *name, GridsweepPrecision precision)
-{
-  GS_REQUIRE(static_cast<std::size_t>(precision) < precision_names.size(), comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "%s must be auto, single or double", name);
-}
 
 void FactorPreconditioner::require_fraction(MPI_Comm comm, const char *name, std::optional<PetscReal> value)
 {

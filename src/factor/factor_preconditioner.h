@@ -13,8 +13,6 @@ public:
   Fusion *fusion() const override;
   bool follows_demand() const override { return follows_demand_; }
 
-  static void read_precision(Options &options, const char *name, const char *manual, GridsweepPrecision &precision);
-  static void validate_precision(MPI_Comm comm, const char *name, GridsweepPrecision precision);
   static void require_fraction(MPI_Comm comm, const char *name, std::optional<PetscReal> value);
 
 protected:

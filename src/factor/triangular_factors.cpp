@@ -4,19 +4,6 @@
 #include "petsc/log.h"
 
 namespace gridsweep {
-namespace {
-
-/// Smaller factors stay in the cache anyway.
-constexpr Real least_unknowns_for_single = 1e5;
-
-} // namespace
-
-GridsweepPrecision TriangularFactors::resolve(MPI_Comm comm, Index local_unknowns, GridsweepPrecision precision)
-{
-  if (precision != GRIDSWEEP_PRECISION_AUTO) return precision;
-  const bool large = global_sum(comm, static_cast<Real>(local_unknowns)) >= least_unknowns_for_single;
-  return large ? GRIDSWEEP_PRECISION_SINGLE : GRIDSWEEP_PRECISION_DOUBLE;
-}
 
 void TriangularFactors::solve(const Real *x, Real *y, bool transposed) const
 {

@@ -2,7 +2,7 @@
 
 #include "factor/pivots.h"
 #include "factor/sweep_program.h"
-#include "petsc/collective.h"
+#include "petsc/precision.h"
 #include "petsc/preconditioner.h"
 
 #include <gridsweep.h>
@@ -30,8 +30,6 @@ public:
   /// this rank's part of its dot product with x.
   Real solve_into(const Real *x, const Field &result) const;
 
-  /// Collective. What `auto` stands for.
-  static GridsweepPrecision resolve(MPI_Comm comm, Index local_unknowns, GridsweepPrecision precision);
   GridsweepPrecision precision() const;
   const PivotReport &pivots() const { return pivots_; }
   Description describe() const;
@@ -55,7 +53,7 @@ private:
   template <class Source>
   AnyPrograms write_programs(MPI_Comm comm, const Source &source, GridsweepPrecision precision) const
   {
-    if (resolve(comm, volume(layout_.extent), precision) == GRIDSWEEP_PRECISION_SINGLE) {
+    if (resolve_precision(comm, volume(layout_.extent), precision) == GRIDSWEEP_PRECISION_SINGLE) {
       // L and U have no units, and the scale takes those of the pivots.
       Programs<float> single(source, std::exp2(-std::logb(pivots_.largest)));
       if (!any_rank(comm, !single.forward.representable() || !single.backward.representable()))

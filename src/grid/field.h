@@ -5,11 +5,11 @@
 
 namespace gridsweep {
 
-/// How a rank's box is stored with ghost points around it. Axes of size 1 have no ghosts.
+/// How a rank's box is stored with ghost points around it.
 struct Layout {
   Layout() = default;
-  Layout(const Triple &box_extent, const Triple &grid_size, Index ghost_depth = 1);
-  explicit Layout(const Grid &grid, Index ghost_depth = 1) : Layout(grid.box.extent, grid.size, ghost_depth) {}
+  Layout(const Triple &box_extent, const std::array<bool, 3> &ghosted, Index ghost_depth = 1);
+  explicit Layout(const Grid &grid, Index ghost_depth = 1) : Layout(grid.box.extent, grid.ghosted, ghost_depth) {}
 
   /// Of a point relative to the box; ghosts have coordinates below 0 or from `extent` up.
   Index index(const Triple &point) const { return origin + dot(point, stride); }
@@ -34,26 +34,29 @@ struct Layout {
 };
 
 /// One value per point and ghost point, zero at first.
-class Field {
+template <class T>
+class BasicField {
 public:
-  Field() = default;
-  explicit Field(const Layout &layout) : values_(layout.size, 0), view_{values_.data() + layout.origin, layout.stride}
+  BasicField() = default;
+  explicit BasicField(const Layout &layout) : values_(layout.size, 0), view_{values_.data() + layout.origin, layout.stride}
   {
   }
 
   explicit operator bool() const { return static_cast<bool>(values_); }
   /// Of the whole array, which Layout::index() addresses.
-  Real *data() const { return values_.data(); }
-  View view() const { return values_ ? view_ : View{}; }
-  operator View() const { return view(); }
-  operator ConstView() const { return view(); }
-  Real &operator()(const Triple &point) const { return view_.data[point[0] + row_offset(point)]; }
+  T *data() const { return values_.data(); }
+  BasicView<T> view() const { return values_ ? view_ : BasicView<T>{}; }
+  operator BasicView<T>() const { return view(); }
+  operator BasicView<const T>() const { return view(); }
+  T &operator()(const Triple &point) const { return view_.data[point[0] + row_offset(point)]; }
 
 private:
   Index row_offset(const Triple &point) const { return point[1] * view_.stride[1] + point[2] * view_.stride[2]; }
 
-  Buffer<Real> values_;
-  View view_;
+  Buffer<T> values_;
+  BasicView<T> view_;
 };
+
+using Field = BasicField<Real>;
 
 } // namespace gridsweep

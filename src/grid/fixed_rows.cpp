@@ -1,8 +1,16 @@
 #include "grid/fixed_rows.h"
 
-#include "kernels/survey.h"
-
 namespace gridsweep {
+namespace {
+
+Magnitudes over_ranks(MPI_Comm comm, const Magnitudes &own)
+{
+  std::array<Real, 5> most{-own.smallest_diagonal, own.largest_diagonal, own.heaviest_couplings, Real(own.positive), Real(own.negative)};
+  GS_MPI(MPI_Allreduce(MPI_IN_PLACE, most.data(), most.size(), MPIU_REAL, MPIU_MAX, comm));
+  return {-most[0], most[1], most[2], most[3] > 0, most[4] > 0};
+}
+
+} // namespace
 
 /// Calls visit(fixed row, the point that refers to it, the entry) for this rank's columns of A_IF.
 template <class Visit>
@@ -25,6 +33,8 @@ FixedRows::FixedRows(Stencil &stencil, ZeroDiagonal zeros) : extent_(stencil.ext
     if (std::all_of(terms.begin(), terms.end(), [&](const Term &term) { return *term.coefficient.at(p) == 0; })) {
       changed_matrix_ |= diagonal(p) == 0;
       if (diagonal(p) == 0) diagonal(p) = 1;
+      magnitudes_.smallest_diagonal = std::min(magnitudes_.smallest_diagonal, std::abs(diagonal(p)));
+      magnitudes_.largest_diagonal = std::max(magnitudes_.largest_diagonal, std::abs(diagonal(p)));
       rows_.push_back({p, diagonal(p)});
     } else if (diagonal(p) == 0 && !zero_diagonal) {
       zero_diagonal = "zero diagonal entry at grid point " + grid.name(p);
@@ -33,13 +43,14 @@ FixedRows::FixedRows(Stencil &stencil, ZeroDiagonal zeros) : extent_(stencil.ext
   LineTerms couplings(terms, stencil.layout().stride);
   for_each_line(extent_, [&](const Triple &line) {
     couplings.move_to(terms, line);
-    const LineSurvey found = survey_line(extent_[0], &diagonal(line), couplings, Dominance::negligible);
+    const LineSurvey found = survey_line(extent_[0], &diagonal(line), couplings, Dominance::negligible, magnitudes_);
     dominance_.wrong_signs |= found.wrong_signs;
     dominance_.deficit |= found.deficit;
     for (Index i = 0; found.special && i < extent_[0]; ++i) inspect(line + along(0, i));
   });
   dominance_.zero_diagonal = zero_diagonal.has_value();
   dominance_ = dominance_.over_ranks(grid.comm);
+  magnitudes_ = over_ranks(grid.comm, magnitudes_);
   if (zeros == ZeroDiagonal::BreaksDown) break_down_together(grid.comm, PC_FACTOR_NUMERIC_ZEROPIVOT, zero_diagonal);
 
   stencil.exchange();
@@ -71,34 +82,42 @@ void FixedRows::solve(const Real *x, Real *y) const
   }
 }
 
-void FixedRows::detach_couplings(Stencil &stencil)
+void FixedRows::record_couplings(const Stencil &stencil)
 {
   if (!referenced_) return;
   for_each_reference(stencil, [&](const Row &row, const Triple &neighbour, Real entry) {
     by_column_.push_back({row.point, neighbour, entry / row.diagonal});
   });
-  work_ = mask(stencil);
-  const Field &diagonal = stencil.field(centre_slot);
-  for (const int slot : stencil.neighbour_slots()) {
-    const Field &entry = stencil.field(slot);
-    const Triple offset = offset_of(slot);
-    for_each_point(extent_, [&](const Triple &p) {
-      if (work_(p + offset) != 0 && entry(p) != 0)
-        by_row_.push_back({p, p + offset, std::exchange(entry(p), 0) / diagonal(p + offset)});
+  const Field fixed = mask(stencil), &diagonal = stencil.field(centre_slot);
+  for (const Term &term : stencil.neighbour_terms())
+    for_each_line(extent_, [&](const Triple &line) {
+      const Real *marks = &fixed(line + term.offset), *entries = term.coefficient.at(line);
+      for (Index i = 0; i < extent_[0]; ++i) {
+        if (marks[i] == 0 || entries[i] == 0) continue;
+        const Triple p = line + along(0, i);
+        by_row_.push_back({p, p + term.offset, entries[i] / diagonal(p + term.offset)});
+      }
     });
-  }
+}
+
+void FixedRows::detach_couplings(Stencil &stencil)
+{
+  if (!referenced_) return;
+  record_couplings(stencil);
+  for (const Coupling &coupling : by_row_) stencil.field(slot_of(coupling.neighbour - coupling.point))(coupling.point) = 0;
   stencil.exchange();
 }
 
 void FixedRows::load(const Real *x, const Halo &halo) const
 {
+  if (!work_) work_ = Field(halo.layout());
   copy(extent_, dense_view(x, extent_), work_);
   halo.exchange(work_);
 }
 
 ConstView FixedRows::eliminate(const Real *x, const Halo &halo) const
 {
-  if (!work_) return dense_view(x, extent_);
+  if (!referenced_) return dense_view(x, extent_);
   load(x, halo);
   for (const Coupling &coupling : by_row_) work_(coupling.point) -= coupling.value * work_(coupling.neighbour);
   return work_;
@@ -106,7 +125,7 @@ ConstView FixedRows::eliminate(const Real *x, const Halo &halo) const
 
 void FixedRows::eliminate_transposed(Real *y, const Halo &halo) const
 {
-  if (!work_) return;
+  if (!referenced_) return;
   load(y, halo);
   for (const Coupling &coupling : by_column_)
     y[number_of(coupling.point, extent_)] -= coupling.value * work_(coupling.neighbour);

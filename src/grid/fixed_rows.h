@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grid/stencil.h"
+#include "kernels/survey.h"
 #include "petsc/dirichlet_rows.h"
 #include "petsc/dominance.h"
 
@@ -15,6 +16,7 @@ public:
 
   /// Of all rows, on all ranks.
   const Dominance &dominance() const { return dominance_; }
+  const Magnitudes &magnitudes() const { return magnitudes_; }
   /// Whether A_IF is nonzero on any rank.
   bool referenced() const { return referenced_; }
   /// Whether any rank had an empty row.
@@ -26,7 +28,9 @@ public:
   /// y_F = x_F / D_F
   void solve(const Real *x, Real *y) const;
 
-  /// Collective. Moves A_IF out of the stencil, for the two functions below.
+  /// Collective. Keeps a copy of A_IF, for the functions that eliminate it.
+  void record_couplings(const Stencil &stencil);
+  /// Collective. Also takes it out of the stencil.
   void detach_couplings(Stencil &stencil);
   /// Collective. Returns x with x_I - A_IF x_F / D_F in place of x_I, valid until the next call.
   ConstView eliminate(const Real *x, const Halo &halo) const;
@@ -52,9 +56,10 @@ private:
   Triple extent_;
   std::vector<Row> rows_;
   Dominance dominance_;
+  Magnitudes magnitudes_;
   bool referenced_ = false, changed_matrix_ = false;
   std::vector<Coupling> by_row_, by_column_;
-  Field work_;
+  mutable Field work_;
 };
 
 } // namespace gridsweep

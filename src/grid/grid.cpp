@@ -21,17 +21,27 @@ Grid::Grid(MPI_Comm grid_comm, int grid_dimension, Cuts rank_cuts)
 {
   for (int axis = 0; axis < 3; ++axis) {
     size[axis] = cuts[axis].back();
+    ghosted[axis] = size[axis] > 1;
     processes[axis] = static_cast<Index>(cuts[axis].size()) - 1;
   }
   position = point_number(rank_of(comm), processes);
   box = box_at(position);
 }
 
+Grid Grid::with_cuts(MPI_Comm other_comm, Cuts other_cuts) const
+{
+  Grid other(other_comm, dimension, std::move(other_cuts));
+  other.ghosted = ghosted;
+  other.structure = structure;
+  for (int axis = 0; axis < 3; ++axis) other.periodic[axis] = periodic[axis] && other.size[axis] > 1;
+  return other;
+}
+
 Triple Grid::owner(const Triple &point) const
 {
   Triple process{};
   for (int axis = 0; axis < 3; ++axis)
-    process[axis] = std::upper_bound(cuts[axis].begin(), cuts[axis].end(), point[axis]) - cuts[axis].begin() - 1;
+    process[axis] = slab_of(cuts[axis], point[axis]);
   return process;
 }
 
@@ -71,7 +81,7 @@ std::string Grid::signature() const
 {
   std::string text;
   for (int axis = 0; axis < 3; ++axis) {
-    text += periodic[axis] ? " periodic" : " open";
+    text += periodic[axis] ? " periodic" : ghosted[axis] ? " open" : " flat";
     for (const Index cut : cuts[axis]) text += " " + std::to_string(cut);
   }
   return text;

@@ -3,6 +3,7 @@
 #include "kernels/view.h"
 #include "petsc/structure.h"
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -50,6 +51,9 @@ struct Grid {
 
   Grid(MPI_Comm grid_comm, int grid_dimension, Cuts rank_cuts);
 
+  /// A grid with the same periodic axes, unless they have shrunk to a point, the same ghosts and the same Structure.
+  Grid with_cuts(MPI_Comm other_comm, Cuts other_cuts) const;
+
   /// The position in the process grid of the rank that owns a point.
   Triple owner(const Triple &point) const;
   Box box_at(const Triple &process) const;
@@ -83,8 +87,15 @@ struct Grid {
   Triple position{}; // of this rank in the process grid
   Box box{};         // of this rank
   std::array<bool, 3> periodic{};
+  std::array<bool, 3> ghosted{}; // the axes along which fields have ghosts: those that have, or had, several points
   Structure *structure = nullptr; // of the solver that is being set up
 };
+
+/// The slab between two cuts that holds a coordinate.
+inline Index slab_of(const std::vector<Index> &cuts, Index coordinate)
+{
+  return std::upper_bound(cuts.begin(), cuts.end(), coordinate) - cuts.begin() - 1;
+}
 
 /// As PETSc divides a DMDA or a Mat among ranks.
 std::vector<Index> even_cuts(Index size, Index parts);

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "grid/field.h"
-#include "petsc/handle.h"
+#include "petsc/forest.h"
 
 namespace gridsweep {
 
@@ -12,10 +12,22 @@ public:
   explicit Halo(const Grid &grid, Index depth = 1);
 
   const Layout &layout() const { return layout_; }
-  void exchange(const Field &field) const;
+
+  template <class T>
+  void exchange(const BasicField<T> &field) const
+  {
+    if (forest_) broadcast(mpi_type<T>(), field.data());
+  }
+  /// The transpose of exchange(), but for the ghosts themselves, which stay.
+  void add_to_owners(const Field &field) const;
+  /// Not collective. Zeroes the ghosts that exchange() fills.
+  void clear(const Field &field) const;
 
 private:
+  void broadcast(MPI_Datatype type, void *values) const;
+
   Layout layout_;
+  std::vector<PetscInt> ghosts_;
   OwnedSF forest_; // null if no rank has anything to exchange
 };
 

@@ -125,7 +125,7 @@ private:
 
 } // namespace
 
-std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &structure, StoredZeros zeros)
+std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &structure, StoredZeros zeros, Storage storage)
 {
   const ScopedEvent event(Event::ReadStencil);
   require_square(matrix);
@@ -133,14 +133,16 @@ std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &st
   auto found = find_grid(dm, matrix, rows);
   if (auto *failure = std::get_if<NotAStencil>(&found)) return std::move(*failure);
   std::get<Grid>(found).structure = &structure;
-  return StencilReader(std::get<Grid>(std::move(found)), matrix, rows, zeros).finish();
+  auto r = StencilReader(std::get<Grid>(std::move(found)), matrix, rows, zeros).finish();
+  if (storage == Storage::Shared && r.index() == 0) std::get<0>(r).share();
+  return r;
 }
 
-std::variant<Stencil, NotAStencil> read_stencil(PC pc, Mat matrix, StoredZeros zeros)
+std::variant<Stencil, NotAStencil> read_stencil(PC pc, Mat matrix, StoredZeros zeros, Storage storage)
 {
   DM dm = nullptr;
   GS_CALL(PCGetDM(pc, &dm));
-  return read_stencil(dm, matrix, state_of(pc).structure, zeros);
+  return read_stencil(dm, matrix, state_of(pc).structure, zeros, storage);
 }
 
 Stencil require_stencil(PC pc, Mat matrix)

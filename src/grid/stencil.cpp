@@ -70,6 +70,15 @@ void Stencil::share()
   if (symmetric_) std::generate_n(fields_.begin(), centre_slot, [] { return Field(); });
 }
 
+void Stencil::unshare()
+{
+  if (!symmetric_) return;
+  for (int slot = 0; slot < centre_slot; ++slot)
+    if (has(slot)) copy(extent(), coefficient(slot), fields_[slot] = Field(layout()));
+  symmetric_ = false;
+  exchange();
+}
+
 ConstView Stencil::coefficient(int slot, bool transposed) const
 {
   const bool mirrored = symmetric_ ? slot < centre_slot : transposed;

@@ -40,6 +40,8 @@ public:
   bool test_symmetry() const;
   /// Collective; ends the editing. Fills the ghosts, and stores a symmetric matrix only once.
   void share();
+  /// Collective. Allows editing again.
+  void unshare();
   bool symmetric() const { return symmetric_; }
 
   /// After share(): the coefficients of a slot in the matrix or its transpose.

@@ -12,7 +12,11 @@ StencilShell::StencilShell(const Grid &grid) : input_(Layout(grid))
     GS_CALL(MatShellSetOperation(matrix_, operation, reinterpret_cast<void (*)()>(multiply_vec)));
 }
 
-void StencilShell::set_values(Stencil stencil) { operator_.terms = stencil_.emplace(std::move(stencil)).all_terms(); }
+const Stencil &StencilShell::set_values(Stencil stencil)
+{
+  operator_.terms = stencil_.emplace(std::move(stencil)).all_terms();
+  return *stencil_;
+}
 
 PetscErrorCode StencilShell::multiply_vec(Mat shell, Vec x, Vec y)
 {

@@ -12,8 +12,8 @@ public:
   StencilShell(const StencilShell &) = delete;
   StencilShell &operator=(const StencilShell &) = delete;
 
-  /// The stencil must be shared.
-  void set_values(Stencil stencil);
+  /// The stencil must be shared. Returns it in its new place.
+  const Stencil &set_values(Stencil stencil);
   Mat matrix() const { return matrix_; }
 
 private:

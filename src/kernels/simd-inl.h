@@ -62,9 +62,11 @@ class Scan {
 public:
   HWY_INLINE explicit Scan(Real before) : carry_(hn::Set(Wide(), before)) {}
 
-  HWY_INLINE Vector operator()(Vector f, Vector c)
+  HWY_INLINE Vector operator()(Vector f, Vector c) { return plus(f, hn::Neg(c)); }
+
+  /// v(e) = f(e) + factor(e) v(e - 1)
+  HWY_INLINE Vector plus(Vector f, Vector factor)
   {
-    Vector factor = hn::Neg(c);
   #pragma GCC unroll 4
     for (Index distance = 1; distance < lanes; distance *= 2) {
       const auto source = lane() - hn::Set(Lanes(), Step * distance);

@@ -4,31 +4,42 @@
 #define HWY_TARGET_INCLUDE "kernels/survey.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernels/simd-inl.h"
+#include "kernels/access-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gridsweep::HWY_NAMESPACE {
 namespace {
 
 // Per unknown: reads each distinct coefficient array.
-LineSurvey survey(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible)
+LineSurvey survey(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible, Magnitudes &magnitudes)
 {
-  bool special = false, wrong_signs = false, deficit = false;
-  for_each_vector(count, [&](auto tag, Index i) HWY_ATTR {
-    const auto zero = hn::Zero(tag), centre = hn::LoadU(tag, diagonal + i), size = hn::Abs(centre);
+  const Wide tag;
+  const Vector zero = hn::Zero(tag), huge = hn::Set(tag, std::numeric_limits<Real>::max());
+  Vector least = huge, smallest = huge, largest = zero, heaviest = zero, highest = zero, lowest = zero, wrong = zero, deficit = zero;
+  for_each_access(count, [&](auto in) HWY_ATTR {
+    const auto centre = in(diagonal), size = hn::Abs(centre);
     auto sum = zero, weight = zero;
     for (Index t = 0; t < couplings.count; ++t) {
-      const auto entry = hn::LoadU(tag, couplings.coefficients[t] + i);
+      const auto entry = in(couplings.coefficients[t]);
       sum = sum + entry;
       weight = weight + hn::Abs(entry);
     }
-    const auto margin = hn::Set(tag, negligible) * size;
-    const auto twice_wrong = weight + hn::Xor(sum, hn::Xor(centre, size));
-    special |= !hn::AllFalse(tag, hn::Min(weight, size) == zero);
-    wrong_signs |= !hn::AllFalse(tag, twice_wrong > margin + margin);
-    deficit |= !hn::AllFalse(tag, weight > size + margin);
+    const auto margin = in.constant(negligible) * size, if_coupled = hn::IfThenElseZero(weight > zero, centre);
+    least = hn::Min(least, in.padded(hn::Min(weight, size), 1));
+    wrong = hn::Max(wrong, weight + hn::Xor(sum, hn::Xor(centre, size)) - (margin + margin));
+    deficit = hn::Max(deficit, weight - (size + margin));
+    smallest = hn::Min(smallest, hn::IfThenElse(size > zero, size, huge));
+    largest = hn::Max(largest, size);
+    heaviest = hn::Max(heaviest, weight);
+    highest = hn::Max(highest, if_coupled);
+    lowest = hn::Min(lowest, if_coupled);
   });
-  return {special, wrong_signs, deficit};
+  magnitudes.smallest_diagonal = std::min(magnitudes.smallest_diagonal, hn::GetLane(hn::MinOfLanes(tag, smallest)));
+  magnitudes.largest_diagonal = std::max(magnitudes.largest_diagonal, hn::GetLane(hn::MaxOfLanes(tag, largest)));
+  magnitudes.heaviest_couplings = std::max(magnitudes.heaviest_couplings, hn::GetLane(hn::MaxOfLanes(tag, heaviest)));
+  magnitudes.positive |= !hn::AllFalse(tag, highest > zero);
+  magnitudes.negative |= !hn::AllFalse(tag, lowest < zero);
+  return {!hn::AllFalse(tag, least == zero), !hn::AllFalse(tag, wrong > zero), !hn::AllFalse(tag, deficit > zero)};
 }
 
 } // namespace
@@ -40,9 +51,9 @@ namespace gridsweep {
 
 HWY_EXPORT(survey);
 
-LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible)
+LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible, Magnitudes &magnitudes)
 {
-  return HWY_DYNAMIC_DISPATCH(survey)(count, diagonal, couplings, negligible);
+  return HWY_DYNAMIC_DISPATCH(survey)(count, diagonal, couplings, negligible, magnitudes);
 }
 
 } // namespace gridsweep

@@ -2,7 +2,16 @@
 
 #include "kernels/algebra.h"
 
+#include <limits>
+
 namespace gridsweep {
+
+/// Of the rows of a matrix.
+struct Magnitudes {
+  Real smallest_diagonal = std::numeric_limits<Real>::max(), largest_diagonal = 0; // that are not zero
+  Real heaviest_couplings = 0;                                                     // summed over a row
+  bool positive = false, negative = false; // whether rows with couplings have diagonals of that sign
+};
 
 /// Whether a line of a stencil has rows of these kinds.
 struct LineSurvey {
@@ -11,6 +20,7 @@ struct LineSurvey {
   bool deficit;     // whose couplings outweigh the diagonal by more than that part
 };
 
-LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible);
+/// Also extends the magnitudes to the line.
+LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible, Magnitudes &magnitudes);
 
 } // namespace gridsweep

@@ -50,4 +50,23 @@ void break_down_together(MPI_Comm comm, PCFailedReason reason, const std::option
   if (const auto first = first_message(comm, message)) throw Breakdown(reason, *first);
 }
 
+void fail_together(MPI_Comm comm, const std::function<void()> &work)
+{
+  std::optional<std::string> breakdown;
+  int reason = PC_NOERROR, error = 0;
+  try {
+    work();
+  } catch (const Breakdown &caught) {
+    breakdown = caught.what();
+    reason = caught.reason;
+  } catch (const ReportedError &caught) {
+    error = static_cast<int>(caught.code);
+  }
+  if (const int anywhere = reduce(comm, error, MPI_INT, MPI_MAX)) {
+    if (error != 0) throw ReportedError(static_cast<PetscErrorCode>(error));
+    GS_FAIL(PETSC_COMM_SELF, static_cast<PetscErrorCode>(anywhere), "The ranks that hold a coarse level have reported an error");
+  }
+  break_down_together(comm, static_cast<PCFailedReason>(reduce(comm, reason, MPI_INT, MPI_MAX)), breakdown);
+}
+
 } // namespace gridsweep

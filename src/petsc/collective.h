@@ -4,6 +4,7 @@
 #include "petsc/error.h"
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -29,6 +30,9 @@ std::optional<std::string> first_message(MPI_Comm comm, const std::optional<std:
 
 /// Throws a Breakdown on all ranks if any has a message.
 void break_down_together(MPI_Comm comm, PCFailedReason reason, const std::optional<std::string> &message);
+
+/// For work that only some ranks do. What it throws on any rank, a Breakdown or an error, is thrown on all.
+void fail_together(MPI_Comm comm, const std::function<void()> &work);
 
 /// The ranks of `comm` that give the same color, ordered by key.
 class Subcommunicator {

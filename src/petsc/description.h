@@ -10,6 +10,9 @@ namespace gridsweep {
 /// Lines for -ksp_view.
 using Description = std::vector<std::string>;
 
+/// Collective on the KSP, whose first rank gets the lines. For a solver on fewer ranks than its owner's viewer.
+Description view_as_lines(KSP ksp);
+
 /// The viewer must be ASCII.
 inline void print(PetscViewer viewer, const char *title, const Description &lines)
 {

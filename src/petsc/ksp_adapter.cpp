@@ -36,6 +36,7 @@ void update_method(KSP ksp)
 void confirm_copy(KSP ksp)
 {
   KSPState &state = state_of(ksp);
+  const ScopedEvent event(Event::CheckCopy);
   if (!state.method || state.method->copy_acts_as_operator(ksp)) return;
   GS_CALL(PetscInfo(ksp, "The operator has changed though its state has not; reading it again\n"));
   invalidate(ksp);

@@ -15,7 +15,10 @@ enum class Event {
   CoarseSolve,
   Sweeps,
   CgDirection,
-  CgResidual
+  CgResidual,
+  Coarsen,
+  Cycle,
+  CheckCopy
 };
 
 void register_events();

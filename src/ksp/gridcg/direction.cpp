@@ -23,10 +23,9 @@ StencilDirection::StencilDirection(std::shared_ptr<const Stencil> stencil)
   const Box owned{{}, extent()};
   layout.for_each_ghost([&](const Triple &ghost) {
     if (!grid.wrap(grid.box.start + ghost)) return;
-    ghosts_.push_back(layout.index(ghost));
     for (const Term &term : terms_)
       if (const Triple point = ghost - term.offset; owned.contains(point))
-        ghost_couplings_.push_back({point, ghosts_.back(), *term.coefficient.at(point)});
+        ghost_couplings_.push_back({point, layout.index(ghost), *term.coefficient.at(point)});
   });
 }
 
@@ -63,13 +62,8 @@ Real StencilDirection::add_ghost_couplings(View q) const
     *q.at(coupling.point) += term;
     p_q += term * p_(coupling.point);
   }
-  clear_ghosts();
+  stencil_->halo().clear(p_);
   return p_q;
-}
-
-void StencilDirection::clear_ghosts() const
-{
-  for (const Index ghost : ghosts_) p_.data()[ghost] = 0;
 }
 
 MatrixDirection::MatrixDirection(Mat matrix, Vec model, const Triple &extent, bool transposed)

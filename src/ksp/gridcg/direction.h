@@ -36,7 +36,6 @@ public:
   View values() const override { return p_; }
   /// Between solves anyone may use it, and must then clear its ghosts.
   const Field &field() const { return p_; }
-  void clear_ghosts() const;
   Product advance(Real alpha, Real beta, View z, Fusion *fusion, Real *x) const override;
 
 private:
@@ -51,7 +50,6 @@ private:
   std::shared_ptr<const Stencil> stencil_;
   std::vector<Term> terms_;
   std::vector<GhostCoupling> ghost_couplings_;
-  std::vector<Index> ghosts_; // that the halo fills
   Field p_;                   // its ghosts are zero between calls
 };
 

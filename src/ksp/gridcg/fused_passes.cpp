@@ -73,7 +73,7 @@ public:
     if (!copy_.stencil) return copy_.acts_as(matrix_, r_.vec(), scratch(), {});
     const auto &direction = static_cast<const StencilDirection &>(*plain_);
     const bool equal = copy_.acts_as(matrix_, r_.vec(), scratch(), direction.field());
-    direction.clear_ghosts();
+    copy_.stencil->halo().clear(direction.field());
     return equal;
   }
 

@@ -11,20 +11,12 @@ namespace {
 /// A block's sum is known to this part of the diagonal entries in it. So much is added, to keep the matrix definite.
 constexpr Real rounding = 4096 * PETSC_MACHINE_EPSILON;
 
-Index block_at(const std::vector<Index> &blocks, Index coordinate)
-{
-  return std::upper_bound(blocks.begin(), blocks.end(), coordinate) - blocks.begin() - 1;
-}
-
 Grid coarsened(const Grid &fine, const Grid::Cuts &blocks)
 {
   Grid::Cuts cuts = fine.cuts;
   for (int axis = 0; axis < 3; ++axis)
-    for (Index &cut : cuts[axis]) cut = block_at(blocks[axis], cut);
-  Grid coarse(fine.comm, fine.dimension, cuts);
-  coarse.structure = fine.structure;
-  for (int axis = 0; axis < 3; ++axis) coarse.periodic[axis] = fine.periodic[axis] && coarse.size[axis] > 1;
-  return coarse;
+    for (Index &cut : cuts[axis]) cut = slab_of(blocks[axis], cut);
+  return fine.with_cuts(fine.comm, cuts);
 }
 
 } // namespace
@@ -34,7 +26,7 @@ Aggregates::Aggregates(const Grid &fine, const Grid::Cuts &blocks, const FixedRo
 {
   for (int axis = 0; axis < 3; ++axis)
     for (Index i = 0; i < extent_[axis]; ++i)
-      block_of_[axis].push_back(block_at(blocks[axis], fine.box.start[axis] + i) - coarse_.box.start[axis]);
+      block_of_[axis].push_back(slab_of(blocks[axis], fine.box.start[axis] + i) - coarse_.box.start[axis]);
   for (Index i = 0; i <= extent_[0]; ++i)
     if (i == 0 || i == extent_[0] || block_of_[0][i] != block_of_[0][i - 1]) starts_.push_back(i);
   for (const auto &entry : fixed_rows.dirichlet_rows().entries) fixed_rows_.push_back(entry.first);

@@ -15,10 +15,11 @@ CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, Aggregates::Galerkin coar
 Real CoarseLevel::solve(Real *store, bool transposed) const
 {
   const ScopedEvent event(Event::CoarseSolve);
-  std::copy_n(store, store_size(), solver_->rhs());
-  solver_->solve(transposed);
-  std::transform(solver_->solution(), solver_->solution() + store_size(), store, [&](Real x) { return weight_ * x; });
-  return local_dot({store_size(), 1, 1}, {solver_->rhs()}, {store});
+  const AssembledSolver &solver = solver_->assembled();
+  std::copy_n(store, store_size(), solver.rhs());
+  solver.solve(transposed);
+  std::transform(solver.solution(), solver.solution() + store_size(), store, [&](Real x) { return weight_ * x; });
+  return local_dot({store_size(), 1, 1}, {solver.rhs()}, {store});
 }
 
 std::string CoarseLevel::describe() const

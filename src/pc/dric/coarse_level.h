@@ -21,7 +21,7 @@ public:
     return aggregates_.prolonged_line(line, store);
   }
 
-  KSP ksp() const { return solver_->ksp(); }
+  KSP ksp() const { return solver_->assembled().ksp(); }
   std::string describe() const;
 
 private:

@@ -75,7 +75,7 @@ void Dric::choose_coarse_level(PC pc, const Stencil &stencil, const FixedRows &f
   Aggregates::Galerkin coarse = aggregates.galerkin(stencil, fixed_rows);
   if (!requested && !coarse.matrix.symmetric()) return; // so the Dirichlet rows were not the only cause
   coarse_.emplace(pc, std::move(aggregates), std::move(coarse), coarse_weight(width),
-                  TriangularFactors::resolve(stencil.grid().comm, volume(stencil.extent()), chosen_.precision));
+                  resolve_precision(stencil.grid().comm, volume(stencil.extent()), chosen_.precision));
   chosen_.aggregate = static_cast<PetscInt>(width);
 }
 

@@ -1,0 +1,59 @@
+#include "grid/fewer_ranks.h"
+
+namespace gridsweep {
+
+FewerRanks::FewerRanks(const Grid &grid, const Triple &processes)
+{
+  // Along each axis, the first of the old slabs that make up a new one. Its ranks stay.
+  std::array<std::vector<Index>, 3> first_slabs;
+  Grid::Cuts cuts;
+  bool stays = true;
+  for (int axis = 0; axis < 3; ++axis) {
+    first_slabs[axis] = even_cuts(grid.processes[axis], processes[axis]);
+    for (const Index slab : first_slabs[axis]) cuts[axis].push_back(grid.cuts[axis][slab]);
+    stays &= std::binary_search(first_slabs[axis].begin(), first_slabs[axis].end(), grid.position[axis]);
+  }
+  comm_.emplace(grid.comm, stays ? 0 : 1, rank_of(grid.comm));
+  if (stays) size_ = Layout(grid_.emplace(grid.with_cuts(*comm_, cuts))).size;
+
+  std::vector<PetscInt> cells;
+  std::vector<PetscSFNode> places;
+  const Layout layout(grid);
+  const auto connect = [&](const Triple &point) {
+    const auto global = grid.wrap(grid.box.start + point);
+    if (!global) return;
+    Triple owner{};
+    Box box{};
+    for (int axis = 0; axis < 3; ++axis) {
+      const Index slab = slab_of(cuts[axis], (*global)[axis]);
+      owner[axis] = first_slabs[axis][slab];
+      box.start[axis] = cuts[axis][slab];
+      box.extent[axis] = cuts[axis][slab + 1] - cuts[axis][slab];
+    }
+    cells.push_back(static_cast<PetscInt>(layout.index(point)));
+    places.push_back(remote_place(number_of(owner, grid.processes), Layout(box.extent, grid.ghosted).index(*global - box.start)));
+  };
+  for_each_point(grid.box.extent, connect);
+  layout.for_each_ghost(connect);
+  forest_ = create_forest(grid.comm, size_, cells, places);
+}
+
+void FewerRanks::reduce(MPI_Datatype type, const void *from, void *to, MPI_Op operation) const
+{
+  GS_CALL(PetscSFReduceBegin(forest_, type, from, to, operation));
+  GS_CALL(PetscSFReduceEnd(forest_, type, from, to, operation));
+}
+
+void FewerRanks::add_up(const Field &from, const Field &to) const
+{
+  std::fill_n(to.data(), size_, 0);
+  reduce(MPIU_REAL, from.data(), to.data(), MPIU_SUM);
+}
+
+void FewerRanks::hand_out(const Field &to, const Field &from) const
+{
+  GS_CALL(PetscSFBcastBegin(forest_, MPIU_REAL, to.data(), from.data(), MPI_REPLACE));
+  GS_CALL(PetscSFBcastEnd(forest_, MPIU_REAL, to.data(), from.data(), MPI_REPLACE));
+}
+
+} // namespace gridsweep

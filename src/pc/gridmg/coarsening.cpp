@@ -1,0 +1,139 @@
+#include "pc/gridmg/coarsening.h"
+
+#include "pc/gridmg/planes.h"
+#include "pc/gridmg/smoother.h"
+
+namespace gridsweep::gridmg {
+namespace {
+
+template <class C>
+class Coarsening {
+public:
+  Coarsening(const Star<C> &fine, int axis, const std::vector<bool> &dropped, AxisWeights<C> &weights)
+      : fine_(fine), axis_(axis), weights_(weights), coarse_(without_planes(fine.grid, axis, dropped), fine.symmetric),
+        kernels_(coarsening_kernels<C>()), line_size_(fine.extent()[0] + line_slack), scratch_(2 * most_splits * line_size_ + 1, 0),
+        ones_(coarse_.extent()[0], 1), zeros_(coarse_.extent()[0], 0)
+  {
+    list_planes(dropped);
+    weights.a = BasicField<C>(coarse_.layout());
+    weights.b = BasicField<C>(coarse_.layout());
+  }
+
+  Star<C> run(bool smooth) &&
+  {
+    for_each_line(coarse_.extent(), [&](const Triple &line) { kernels_.weigh(at(line, false)); });
+    exchange_weights();
+    if (smooth && coarse_.grid.size[axis_] > 1) smooth_weights();
+    for_each_line(coarse_.extent(), [&](const Triple &line) { kernels_.collapse(at(line, true)); });
+    coarse_.exchange();
+    return std::move(coarse_);
+  }
+
+private:
+  static constexpr Index most_splits = 3 + 2 * 3; // of the arrays in a CoarseningLine
+
+  void list_planes(const std::vector<bool> &dropped)
+  {
+    for (Index i = 0; i < fine_.extent()[axis_]; ++i) {
+      const bool is_dropped = dropped[fine_.grid.box.start[axis_] + i];
+      if (is_dropped) followed_.back() = 1;
+      else kept_.push_back(i), followed_.push_back(0);
+      weights_.planes.push_back({static_cast<Index>(kept_.size()) - 1, is_dropped});
+    }
+    std::vector<KeptRun> &runs = weights_.runs;
+    for (std::size_t c = 0; c < kept_.size(); ++c) {
+      if (runs.empty() || runs.back().paired != (followed_[c] > 0)) runs.push_back({kept_[c], static_cast<Index>(c), 0, followed_[c] > 0});
+      ++runs.back().count;
+    }
+  }
+
+  void exchange_weights() const
+  {
+    coarse_.halo->exchange(weights_.a);
+    coarse_.halo->exchange(weights_.b);
+  }
+
+  /// a += ILU(T)^-1 (lo - T a), with T the matrix of the dropped planes, which borrows the arrays of the coarse star.
+  void smooth_weights()
+  {
+    const Field change(coarse_.layout());
+    for_each_line(coarse_.extent(), [&](const Triple &line) { kernels_.plane_system(at(line, true), &change(line)); });
+    coarse_.exchange();
+    const Smoother<C> planes(coarse_, BasicField<C>(coarse_.layout()));
+    planes.forward_from_zero({change}, change);
+    planes.backward(change);
+    for_each_line(coarse_.extent(), [&](const Triple &line) { kernels_.shift_weights(at(line, false), &change(line)); });
+    exchange_weights();
+  }
+
+  Around<C> around(const BasicField<C> &array, const Triple &fine_line)
+  {
+    const C *values = &array(fine_line);
+    const Index step = fine_.layout().stride[axis_];
+    if (axis_ > 0) return {values, values + step, values - step};
+    C *kept = scratch_.data() + 1 + 2 * splits_++ * line_size_, *after = kept + line_size_;
+    kernels_.split({weights_.runs.data(), weights_.runs.data() + weights_.runs.size()}, values, kept, after);
+    return {kept, after, after - 1};
+  }
+
+  /// Valid until the next call.
+  CoarseningLine<C> at(const Triple &line, bool with_planes)
+  {
+    Triple from = line;
+    from[axis_] = kept_[line[axis_]];
+    splits_ = 0;
+    const auto place = [&](const BasicField<C> &array) { return array ? &array(line) : nullptr; };
+    const bool vanishes = coarse_.grid.size[axis_] == 1, followed = followed_[line[axis_]] > 0;
+    CoarseningLine<C> result{};
+    result.count = coarse_.extent()[0];
+    result.step = coarse_.layout().stride[axis_];
+    result.dropped = axis_ == 0 ? followed_.data() : followed ? ones_.data() : zeros_.data();
+    result.closes_ring = vanishes && fine_.grid.periodic[axis_];
+    result.sum = around(fine_.sum, from);
+    result.next_sum = axis_ == 0 ? result.sum.kept + 1 : result.sum.after + (followed ? fine_.layout().stride[axis_] : 0);
+    result.up = around(fine_.up[axis_], from);
+    result.down = fine_.symmetric ? result.up : around(fine_.down(axis_), from);
+    result.a = place(weights_.a);
+    result.b = place(weights_.b);
+    result.coarse_sum = place(coarse_.sum);
+    result.coarse_up = vanishes ? nullptr : place(coarse_.up[axis_]);
+    result.coarse_down = vanishes ? nullptr : place(coarse_.own_down[axis_]);
+    for (const int other : fine_.axes) {
+      if (!with_planes || other == axis_ || fine_.grid.size[other] == 1) continue;
+      InPlane<C> &plane = result.in_plane[result.in_plane_count++];
+      plane.step = coarse_.layout().stride[other];
+      plane.up = around(fine_.up[other], from);
+      plane.down = fine_.symmetric ? plane.up : around(fine_.down(other), from);
+      plane.last_down = around(fine_.down(other), from - along(other));
+      plane.coarse_up = place(coarse_.up[other]);
+      plane.coarse_down = place(coarse_.own_down[other]);
+    }
+    return result;
+  }
+
+  const Star<C> &fine_;
+  int axis_;
+  AxisWeights<C> &weights_;
+  Star<C> coarse_;
+  CoarseningKernels<C> kernels_;
+  std::vector<Index> kept_; // the fine plane of each coarse one
+  std::vector<C> followed_; // 1 if a dropped plane follows it
+  Index line_size_, splits_ = 0;
+  Buffer<C> scratch_;
+  std::vector<C> ones_, zeros_;
+};
+
+} // namespace
+
+template <class C>
+Star<C> coarsen(const Star<C> &fine, int axis, const std::vector<bool> &dropped, bool smooth, AxisWeights<C> &weights)
+{
+  return Coarsening<C>(fine, axis, dropped, weights).run(smooth);
+}
+
+template Star<float> coarsen(const Star<float> &, int, const std::vector<bool> &, bool, AxisWeights<float> &);
+#if !defined(PETSC_USE_REAL_SINGLE)
+template Star<Real> coarsen(const Star<Real> &, int, const std::vector<bool> &, bool, AxisWeights<Real> &);
+#endif
+
+} // namespace gridsweep::gridmg

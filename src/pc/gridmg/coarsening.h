@@ -1,0 +1,29 @@
+#pragma once
+
+#include "kernels/coarsen.h"
+#include "pc/gridmg/star.h"
+
+namespace gridsweep::gridmg {
+
+/// The planes that a rank keeps across one axis, and the weights of those that it drops.
+template <class C>
+struct AxisWeights {
+  /// Of a fine plane, relative to the box.
+  struct Plane {
+    Index coarse; // itself, or its lower parent
+    bool dropped;
+  };
+
+  Plane plane(Index fine) const { return planes.empty() ? Plane{fine, false} : planes[fine]; }
+
+  std::vector<Plane> planes; // none if the axis is not coarsened
+  std::vector<KeptRun> runs;
+  BasicField<C> a, b; // on the grid that remains after this axis, with ghosts
+};
+
+/// Collective. Drops planes across one axis, and returns the star that remains, with its ghosts.
+/// `smooth` lets each dropped plane even out its weights, which pays on rough media.
+template <class C>
+Star<C> coarsen(const Star<C> &fine, int axis, const std::vector<bool> &dropped, bool smooth, AxisWeights<C> &weights);
+
+} // namespace gridsweep::gridmg

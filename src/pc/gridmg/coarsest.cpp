@@ -1,0 +1,109 @@
+#include "pc/gridmg/coarsest.h"
+
+#include "grid/singular_parts.h"
+#include "petsc/collective.h"
+#include "petsc/log.h"
+
+#include <cmath>
+
+namespace gridsweep::gridmg {
+namespace {
+
+/// Row sums that are zero on the finest level stay so, up to the rounding of a Galerkin product.
+constexpr Real rounding = 4096 * PETSC_MACHINE_EPSILON;
+
+/// A point with no couplings may be a whole singular part with a zero diagonal, or a solid cell of either sign.
+Index make_regular(Stencil &matrix)
+{
+  const Field scale(matrix.layout()), &diagonal = matrix.field(centre_slot);
+  Real isolated = 0;
+  for_each_point(matrix.extent(), [&](const Triple &p) {
+    isolated += diagonal(p) == 0;
+    if (diagonal(p) == 0) diagonal(p) = 1;
+    scale(p) = diagonal(p);
+  });
+  return std::lround(global_sum(matrix.grid().comm, isolated)) + ground_singular_parts(matrix, scale, rounding);
+}
+
+/// One cycle, which is a fixed symmetric map. The thresholds are those that hypre's and PETSc's manuals advise.
+void use_algebraic_multigrid(PC pc)
+{
+#if defined(PETSC_HAVE_HYPRE)
+  GS_CALL(PCSetType(pc, PCHYPRE));
+#else
+  GS_CALL(PCSetType(pc, PCGAMG));
+  PetscReal threshold = 0.02;
+  GS_CALL(PCGAMGSetThreshold(pc, &threshold, 1));
+#endif
+}
+
+/// Colors that differ within any three neighbouring points, also around a periodic side.
+struct Colors {
+  Colors(Index size, bool periodic) : repeating(periodic ? size / 3 * 3 : size), count(std::min<Index>(repeating, 3) + size - repeating) {}
+
+  Index of(Index i) const { return i < repeating ? i % 3 : count - 1 - (i - repeating); }
+
+  Index repeating, count;
+};
+
+} // namespace
+
+Coarsest::Coarsest(PC pc, Stencil matrix, Kind kind) : extent_(matrix.extent()), singular_parts_(make_regular(matrix))
+{
+  const AssembledSolver::Configure configure = [kind](KSP, PC inner) {
+    (kind == Kind::Direct ? use_direct_solver : use_algebraic_multigrid)(inner);
+  };
+  solver_ = matrix.grid().reuse<AssembledSolver>((kind == Kind::Direct ? "direct" : "algebraic") + matrix.signature(), pc, "pc_gridmg_coarse_", matrix, configure);
+  if (!solver_->set_values(matrix))
+    throw Breakdown(PC_SUBPC_ERROR, "the solver of the coarsest level failed; choose another with -pc_gridmg_coarse_pc_type");
+}
+
+void Coarsest::solve(ConstView b, View x, bool transposed) const
+{
+  const ScopedEvent event(Event::CoarseSolve);
+  copy(extent_, b, dense_view(solver_->rhs(), extent_));
+  solver_->solve(transposed);
+  copy(extent_, dense_view(solver_->solution(), extent_), x);
+}
+
+Description Coarsest::describe() const
+{
+  Description lines = view_as_lines(solver_->ksp());
+  if (singular_parts_ > 0) lines.insert(lines.begin(), format("singular parts grounded: %td", singular_parts_));
+  return lines;
+}
+
+Stencil probe_stencil(const Grid &grid, const Field &input, const Field &output, const std::function<void()> &multiply)
+{
+  const std::array colors{Colors(grid.size[0], grid.periodic[0]), Colors(grid.size[1], grid.periodic[1]), Colors(grid.size[2], grid.periodic[2])};
+  // The step from a coordinate to its neighbour of a color, if it has one.
+  const auto step_to = [&](int axis, Index i, Index color) -> std::optional<Index> {
+    for (const Index step : {0, 1, -1})
+      if (const auto point = grid.wrap(along(axis, grid.box.start[axis] + i + step)); point && colors[axis].of((*point)[axis]) == color)
+        return step;
+    return std::nullopt;
+  };
+  Stencil::Fields fields;
+  for (int slot = 0; slot < slot_count; ++slot) {
+    const Triple offset = offset_of(slot);
+    if (std::abs(offset[0]) < grid.size[0] && std::abs(offset[1]) < grid.size[1] && std::abs(offset[2]) < grid.size[2])
+      fields[slot] = Field(Layout(grid));
+  }
+  Stencil result(grid, std::move(fields));
+  for_each_point({colors[0].count, colors[1].count, colors[2].count}, [&](const Triple &color) {
+    std::array<std::vector<std::optional<Index>>, 3> steps;
+    for (int axis = 0; axis < 3; ++axis)
+      for (Index i = 0; i < grid.box.extent[axis]; ++i) steps[axis].push_back(step_to(axis, i, color[axis]));
+    for_each_point(grid.box.extent, [&](const Triple &p) { input(p) = steps[0][p[0]] == 0 && steps[1][p[1]] == 0 && steps[2][p[2]] == 0; });
+    result.halo().exchange(input);
+    multiply();
+    for_each_point(grid.box.extent, [&](const Triple &p) {
+      const auto &x = steps[0][p[0]], &y = steps[1][p[1]], &z = steps[2][p[2]];
+      if (x && y && z) result.field(slot_of({*x, *y, *z}))(p) = output(p);
+    });
+  });
+  result.share();
+  return result;
+}
+
+} // namespace gridsweep::gridmg

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "grid/fusion.h"
+#include "grid/spare_stencil.h"
+#include "pc/gridmg/hierarchy.h"
+#include "petsc/options.h"
+#include "petsc/preconditioner.h"
+
+#include <gridsweep.h>
+
+namespace gridsweep {
+
+/// A multilevel cycle on star stencils, smoothed by incomplete factorization.
+class GridMg final : public Preconditioner {
+public:
+  static constexpr const char *type = PCGRIDMG;
+  static constexpr const char *title = "Multigrid on the stencil, smoothed by incomplete LU";
+  static constexpr Paper paper = Paper::Meurant;
+
+  struct Parameters {
+    std::optional<PetscInt> levels;
+    PetscInt smooth = 1;
+    GridsweepPrecision precision = GRIDSWEEP_PRECISION_AUTO;
+
+    void read(Options &options);
+    void validate(MPI_Comm comm) const;
+    auto tie() const { return std::tie(levels, smooth, precision); }
+  };
+
+  GridMg(PC pc, Mat matrix, const Parameters &parameters);
+
+  Parameters chosen() const { return chosen_; }
+  void apply(const PetscScalar *x, PetscScalar *y, bool transposed) const override;
+  Description describe() const override;
+  Fusion *fusion() const override;
+
+private:
+  GridMg(PC pc, Mat matrix, Stencil stencil, const Parameters &parameters);
+  gridmg::Hierarchy::Settings choose_settings();
+
+  Parameters chosen_;
+  Stencil grid_; // with no entries
+  FixedRows fixed_rows_;
+  bool folded_corners_;
+  std::unique_ptr<gridmg::Hierarchy> hierarchy_;
+  SpareStencil stencil_;
+  mutable Field work_; // of a plain apply
+  mutable std::unique_ptr<Fusion> fusion_;
+};
+
+} // namespace gridsweep

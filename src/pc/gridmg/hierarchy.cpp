@@ -1,0 +1,193 @@
+#include "pc/gridmg/hierarchy.h"
+
+#include "grid/fewer_ranks.h"
+#include "pc/gridmg/coarsest.h"
+#include "pc/gridmg/finest.h"
+#include "pc/gridmg/level.h"
+#include "pc/gridmg/policy.h"
+#include "petsc/log.h"
+
+namespace gridsweep::gridmg {
+namespace {
+
+template <class C>
+class Levels final : public Hierarchy {
+public:
+  Levels(PC pc, Star<C> finest, const Settings &settings) : pc_(pc), settings_(settings)
+  {
+    MPI_Comm comm = finest.grid.comm;
+    fail_together(comm, [&] { add_levels(std::move(finest)); });
+    level_count_ = std::lround(global_max(comm, static_cast<Real>(grids_.size())));
+  }
+
+  Real cycle(ConstView b, const Field &x, const Delivery &delivery, bool transposed) override
+  {
+    transposed_ = transposed;
+    for (const Step &step : steps_) step.level->prepare(transposed);
+    return visit(0, {b, settings_.scale}, x, true, delivery);
+  }
+
+  Index level_count() const override { return level_count_; }
+
+  Description describe() const override
+  {
+    Description lines;
+    Real points = 0;
+    for (std::size_t l = 0; l < grids_.size(); ++l) {
+      lines.push_back(format("level %zu: ", l) + grids_[l].describe() + (l < steps_.size() && steps_[l].visits > 1 ? ", visited twice" : ""));
+      points += static_cast<Real>(volume(grids_[l].size));
+    }
+    lines.push_back(format("grid complexity %.2f", double{points / static_cast<Real>(volume(grids_[0].size))}));
+    lines.push_back(ending_);
+    if (coarsest_)
+      for (const std::string &line : coarsest_->describe()) lines.push_back("  " + line);
+    return lines;
+  }
+
+private:
+  /// A level, and the way to the next if that lies on fewer ranks.
+  struct Step {
+    std::unique_ptr<Level<C>> level;
+    Index visits;
+    std::shared_ptr<FewerRanks> move{};
+    Field moved_rhs{}, moved_solution{};
+  };
+
+  Real visit(std::size_t l, const Rhs &b, const Field &x, bool from_zero, const Delivery &delivery) const
+  {
+    const Level<C> &level = *steps_[l].level;
+    const auto further_steps = [&] {
+      for (Index step = 1; step < settings_.smoothing_steps; ++step) {
+        level.sweep_backward(x);
+        level.sweep_forward(b, x, false);
+      }
+    };
+    level.sweep_forward(b, x, from_zero);
+    further_steps();
+    if (level.is_last()) {
+      level.sweep_backward(x);
+      level.sweep_forward(b, x, false);
+    } else {
+      level.sweep_backward_and_restrict(b, x);
+      descend_from(l);
+      level.interpolate_and_sweep_forward(b, x);
+    }
+    further_steps();
+    log_flops(static_cast<double>(volume(level.star().extent()) * (level.star().across() + 2) * (12 * settings_.smoothing_steps + 6)));
+    return level.sweep_backward(x, delivery);
+  }
+
+  void descend_from(std::size_t l) const
+  {
+    const auto &[level, visits, move, moved_rhs, moved_solution] = steps_[l];
+    const Field &b = move ? moved_rhs : level->coarse_rhs(), &x = move ? moved_solution : level->coarse_solution();
+    if (move) move->add_up(level->coarse_rhs(), b);
+    else level->coarse_halo().add_to_owners(b);
+
+    if (l + 1 < steps_.size())
+      for (Index count = 0; count < steps_[l + 1].visits; ++count) visit(l + 1, {b}, x, count == 0, {});
+    else if (coarsest_) coarsest_->solve(b, x, transposed_);
+
+    if (move) move->hand_out(x, level->coarse_solution());
+    else level->coarse_halo().exchange(x);
+  }
+
+  /// Ends on each rank with the last level in which it takes part.
+  void add_levels(Star<C> star)
+  {
+    BasicField<C> storage(star.layout());
+    Census census = take_census(star, storage);
+    for (;;) {
+      const auto number = static_cast<Index>(grids_.size());
+      const Index visits = number == 0 ? 1 : visits_to(number, star.grid, grids_.back());
+      grids_.push_back(star.grid);
+      steps_.push_back({std::make_unique<Level<C>>(std::move(star), std::move(storage)), visits});
+      if (census.dominated || settings_.most_levels == 1) {
+        ending_ = census.dominated ? "the last level is only smoothed: its diagonal dominates" : "one level, as asked: only smoothed";
+        return;
+      }
+      const Grid &grid = grids_.back();
+      const bool as_it_is = number == 0 && (is_tiny(grid) || has_pores(census));
+      star = steps_.back().level->coarsen(as_it_is ? no_planes(grid) : choose_planes(grid, census), wants_smooth_weights(census, number));
+      if (suits_direct_solver(star.grid)) {
+        ending_ = "the last level is solved directly";
+        if (move_to({1, 1, 1}, star)) end_with(star.stencil(), Coarsest::Kind::Direct);
+        return;
+      }
+      storage = BasicField<C>(star.layout());
+      census = take_census(star, storage);
+      if (hand_over(star, census, as_it_is)) return;
+      if (const Triple ranks = ranks_for(star.grid); ranks != star.grid.processes) {
+        if (!move_to(ranks, star)) return;
+        storage = BasicField<C>(star.layout());
+      }
+    }
+  }
+
+  /// Whether an algebraic solver takes the star, and all levels below.
+  bool hand_over(const Star<C> &star, const Census &census, bool uncoarsened)
+  {
+    if (has_pores(census)) {
+      ending_ = format("the last level is handed to an algebraic solver: the grid no longer resolves the medium, as %.1f%% "
+                       "of its squares hold two patches that touch only at a corner", 100 * double{census.checkers});
+      end_with(uncoarsened ? star.stencil() : galerkin_product(star.grid), Coarsest::Kind::Algebraic);
+    } else if (static_cast<Index>(grids_.size()) + 1 == settings_.most_levels) {
+      ending_ = "the last level is handed to an algebraic solver: -pc_gridmg_levels allows no more";
+      end_with(star.stencil(), Coarsest::Kind::Algebraic);
+    }
+    return coarsest_.has_value();
+  }
+
+  /// With its corners, which in a star would join the patches that touch there.
+  Stencil galerkin_product(const Grid &coarse) const
+  {
+    const Level<C> &level = *steps_.back().level;
+    const Field scratch(level.star().layout());
+    return probe_stencil(coarse, level.coarse_solution(), level.coarse_rhs(), [&] { level.multiply_by_galerkin_product(scratch); });
+  }
+
+  /// Whether this rank has a part of the star afterwards.
+  bool move_to(const Triple &ranks, Star<C> &star)
+  {
+    if (ranks == star.grid.processes) return true;
+    Step &step = steps_.back();
+    step.move = star.grid.template reuse<FewerRanks>(format("to %td %td %td ranks", ranks[0], ranks[1], ranks[2]), star.grid, ranks);
+    const std::optional<Grid> &grid = step.move->grid();
+    if (!grid) {
+      star.for_each_array(star, [&](const auto &from, const auto &) { step.move->collect(from, {}); });
+      return false;
+    }
+    Star<C> moved(*grid, star.symmetric);
+    star.for_each_array(moved, [&](const auto &from, const auto &to) { step.move->collect(from, to); });
+    star = std::move(moved);
+    star.exchange();
+    step.moved_rhs = Field(star.layout());
+    step.moved_solution = Field(star.layout());
+    return true;
+  }
+
+  void end_with(Stencil matrix, Coarsest::Kind kind)
+  {
+    grids_.push_back(matrix.grid());
+    coarsest_.emplace(pc_, std::move(matrix), kind);
+  }
+
+  PC pc_;
+  Settings settings_;
+  std::vector<Step> steps_;
+  std::optional<Coarsest> coarsest_;
+  std::vector<Grid> grids_; // of both
+  std::string ending_;
+  Index level_count_ = 0;
+  bool transposed_ = false;
+};
+
+} // namespace
+
+std::unique_ptr<Hierarchy> Hierarchy::build(PC pc, const Stencil &stencil, const FixedRows &fixed_rows, const Settings &settings)
+{
+  if (settings.single) return std::make_unique<Levels<float>>(pc, finest_star<float>(stencil, fixed_rows, settings.scale), settings);
+  return std::make_unique<Levels<Real>>(pc, finest_star<Real>(stencil, fixed_rows, settings.scale), settings);
+}
+
+} // namespace gridsweep::gridmg

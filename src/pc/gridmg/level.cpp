@@ -1,0 +1,111 @@
+#include "pc/gridmg/level.h"
+
+namespace gridsweep::gridmg {
+
+template <class C>
+Level<C>::Level(Star<C> level_star, BasicField<C> pivot_storage)
+    : star_(std::move(level_star)), smoother_(star_, std::move(pivot_storage)),
+      lag_(star_.extent()[2] > 1 ? star_.extent()[1] : 1)
+{
+  for_each_line(star_.extent(), [&](const Triple &line) {
+    lines_.push_back(line);
+    if (touches_halo(line)) halo_lines_.push_back(line);
+  });
+}
+
+template <class C>
+bool Level<C>::touches_halo(const Triple &line) const
+{
+  const Grid &grid = star_.grid;
+  for (int axis = 0; axis < 3; ++axis) {
+    const bool first = line[axis] == 0, last = axis == 0 || line[axis] == grid.box.extent[axis] - 1;
+    if (first && (grid.periodic[axis] || grid.position[axis] > 0)) return true;
+    if (last && (grid.periodic[axis] || grid.position[axis] + 1 < grid.processes[axis])) return true;
+  }
+  return false;
+}
+
+template <class C>
+Star<C> Level<C>::coarsen(const DroppedPlanes &dropped, bool smooth_weights)
+{
+  Star<C> coarse = transfer_.build(star_, dropped, smooth_weights);
+  coarse_halo_ = coarse.halo;
+  coarse_rhs_ = Field(coarse.layout());
+  coarse_solution_ = Field(coarse.layout());
+  return coarse;
+}
+
+template <class C>
+void Level<C>::prepare(bool transposed)
+{
+  smoother_.prepare(transposed);
+  transfer_.prepare();
+}
+
+template <class C>
+void Level<C>::sweep_forward(const Rhs &b, const Field &x, bool from_zero) const
+{
+  if (from_zero) {
+    star_.halo->clear(x);
+    return smoother_.forward_from_zero(b, x);
+  }
+  star_.halo->exchange(x);
+  for (const Triple &line : lines_) smoother_.forward(line, b, x);
+}
+
+template <class C>
+void Level<C>::clear_coarse_rhs() const
+{
+  std::fill_n(coarse_rhs_.data(), coarse_halo_->layout().size, 0);
+}
+
+template <class C>
+void Level<C>::restrict_residual(const Triple &line, const Rhs &b, const Field &x) const
+{
+  smoother_.residual(line, b, x, transfer_.input());
+  transfer_.restrict_line(line, coarse_rhs_);
+}
+
+template <class C>
+void Level<C>::sweep_backward_and_restrict(const Rhs &b, const Field &x) const
+{
+  const auto count = static_cast<Index>(lines_.size());
+  clear_coarse_rhs();
+  for (Index n = count - 1; n >= -lag_; --n) {
+    if (n >= 0) smoother_.backward(lines_[n], x);
+    if (n + lag_ < count && !touches_halo(lines_[n + lag_])) restrict_residual(lines_[n + lag_], b, x);
+  }
+  star_.halo->exchange(x);
+  for (const Triple &line : halo_lines_) restrict_residual(line, b, x);
+}
+
+template <class C>
+void Level<C>::interpolate_and_sweep_forward(const Rhs &b, const Field &x) const
+{
+  const auto count = static_cast<Index>(lines_.size());
+  for (const Triple &line : halo_lines_) transfer_.interpolate(line, coarse_solution_, x);
+  star_.halo->exchange(x);
+  for (Index n = -lag_; n < count; ++n) {
+    if (n + lag_ < count && !touches_halo(lines_[n + lag_])) transfer_.interpolate(lines_[n + lag_], coarse_solution_, x);
+    if (n >= 0) smoother_.forward(lines_[n], b, x);
+  }
+}
+
+template <class C>
+void Level<C>::multiply_by_galerkin_product(const Field &x) const
+{
+  std::fill_n(x.data(), star_.layout().size, 0);
+  for (const Triple &line : lines_) transfer_.interpolate(line, coarse_solution_, x);
+  star_.halo->exchange(x);
+  clear_coarse_rhs();
+  for (const Triple &line : lines_) restrict_residual(line, {x, 0}, x);
+  coarse_halo_->add_to_owners(coarse_rhs_);
+  combine(coarse_halo_->layout().extent, -1, coarse_rhs_, 0, coarse_rhs_, coarse_rhs_);
+}
+
+template class Level<float>;
+#if !defined(PETSC_USE_REAL_SINGLE)
+template class Level<Real>;
+#endif
+
+} // namespace gridsweep::gridmg

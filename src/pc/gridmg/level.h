@@ -1,0 +1,50 @@
+#pragma once
+
+#include "pc/gridmg/smoother.h"
+#include "pc/gridmg/transfer.h"
+
+namespace gridsweep::gridmg {
+
+/// A star with its smoother and, unless it is the last, the transfer to the next. All functions are collective.
+/// The transfers join the sweeps line by line, except next to other ranks, where they wait for the halo.
+template <class C>
+class Level {
+public:
+  Level(Star<C> level_star, BasicField<C> pivot_storage);
+
+  const Star<C> &star() const { return star_; }
+  /// Call once. Returns the next star, on the same ranks.
+  Star<C> coarsen(const DroppedPlanes &dropped, bool smooth_weights);
+  bool is_last() const { return !coarse_halo_; }
+  /// On the grid of that star. The right-hand side has parts in its ghosts, and the solution must fill its own.
+  const Field &coarse_rhs() const { return coarse_rhs_; }
+  const Field &coarse_solution() const { return coarse_solution_; }
+  const Halo &coarse_halo() const { return *coarse_halo_; }
+
+  void prepare(bool transposed);
+  /// The first half of a smoothing step. Unless it starts from zero, x holds the iterate.
+  void sweep_forward(const Rhs &b, const Field &x, bool from_zero) const;
+  /// The second half. Returns this rank's part of the delivery's dot product.
+  Real sweep_backward(const Field &x, const Delivery &delivery = {}) const { return smoother_.backward(x, delivery); }
+  /// The second half, then coarse_rhs() = P^T (b - A x).
+  void sweep_backward_and_restrict(const Rhs &b, const Field &x) const;
+  /// x += P coarse_solution(), then the first half.
+  void interpolate_and_sweep_forward(const Rhs &b, const Field &x) const;
+  /// coarse_rhs() = P^T A P coarse_solution(). x is scratch.
+  void multiply_by_galerkin_product(const Field &x) const;
+
+private:
+  bool touches_halo(const Triple &line) const;
+  void clear_coarse_rhs() const;
+  void restrict_residual(const Triple &line, const Rhs &b, const Field &x) const;
+
+  Star<C> star_;
+  Smoother<C> smoother_;
+  Transfer<C> transfer_;
+  std::vector<Triple> lines_, halo_lines_; // in natural order
+  std::shared_ptr<const Halo> coarse_halo_;
+  Field coarse_rhs_, coarse_solution_;
+  Index lag_; // from a line to its furthest neighbour
+};
+
+} // namespace gridsweep::gridmg

@@ -1,0 +1,56 @@
+// The options of -pc_type gridmg, and their C interface.
+#include "pc/gridmg/gridmg.h"
+#include "petsc/pc_adapter.h"
+#include "petsc/precision.h"
+
+namespace gridsweep {
+
+void GridMg::Parameters::read(Options &options)
+{
+  options.read("-pc_gridmg_levels", "Most levels; by default as many as the grid needs", "PCGridMGSetLevels", levels);
+  options.read("-pc_gridmg_smooth", "Smoothing steps before and after each coarse correction", "PCGridMGSetSmooth", smooth);
+  read_precision(options, "-pc_gridmg_precision", "PCGridMGSetPrecision", precision);
+}
+
+void GridMg::Parameters::validate(MPI_Comm comm) const
+{
+  GS_REQUIRE(!levels || *levels >= 1, comm, PETSC_ERR_ARG_OUTOFRANGE, "-pc_gridmg_levels must be at least 1, not %" PetscInt_FMT, *levels);
+  GS_REQUIRE(smooth >= 1, comm, PETSC_ERR_ARG_OUTOFRANGE, "-pc_gridmg_smooth must be at least 1, not %" PetscInt_FMT, smooth);
+  validate_precision(comm, "-pc_gridmg_precision", precision);
+}
+
+} // namespace gridsweep
+
+using gridsweep::assign_output;
+using gridsweep::unless_decide;
+using Adapter = gridsweep::PCAdapter<gridsweep::GridMg>;
+
+PetscErrorCode PCGridMGSetLevels(PC pc, PetscInt levels)
+{
+  return Adapter::set(pc, [&](auto &parameters) { parameters.levels = unless_decide(levels); });
+}
+
+PetscErrorCode PCGridMGGetLevels(PC pc, PetscInt *levels)
+{
+  return Adapter::get(pc, [&](const auto &parameters) { assign_output(levels, parameters.levels); });
+}
+
+PetscErrorCode PCGridMGSetSmooth(PC pc, PetscInt steps)
+{
+  return Adapter::set(pc, [&](auto &parameters) { parameters.smooth = unless_decide(steps).value_or(1); });
+}
+
+PetscErrorCode PCGridMGGetSmooth(PC pc, PetscInt *steps)
+{
+  return Adapter::get(pc, [&](const auto &parameters) { assign_output(steps, parameters.smooth); });
+}
+
+PetscErrorCode PCGridMGSetPrecision(PC pc, GridsweepPrecision precision)
+{
+  return Adapter::set(pc, [&](auto &parameters) { parameters.precision = precision; });
+}
+
+PetscErrorCode PCGridMGGetPrecision(PC pc, GridsweepPrecision *precision)
+{
+  return Adapter::get(pc, [&](const auto &parameters) { assign_output(precision, parameters.precision); });
+}

@@ -1,0 +1,29 @@
+// Which planes a level drops, and whether it should have a coarser grid at all.
+#pragma once
+
+#include "pc/gridmg/star.h"
+
+namespace gridsweep::gridmg {
+
+/// For each axis and each plane across it, on all ranks. The first plane of a rank's box is always kept, and no two
+/// dropped ones are neighbours.
+using DroppedPlanes = std::array<std::vector<bool>, 3>;
+
+/// The same on all ranks.
+struct Census {
+  std::array<std::vector<Real>, 3> strength; // by plane: the mean of its couplings across it, over the strongest
+  bool dominated;                            // whether the smoother alone will do
+  Real checkers;                             // the share of the squares whose strong corners touch only diagonally
+};
+
+/// Collective. Overwrites the own points of `scratch`.
+template <class C>
+Census take_census(const Star<C> &star, const BasicField<C> &scratch);
+
+DroppedPlanes choose_planes(const Grid &grid, const Census &census);
+DroppedPlanes no_planes(const Grid &grid);
+
+/// The grid that remains when the planes across one axis are dropped.
+Grid without_planes(const Grid &grid, int axis, const std::vector<bool> &dropped);
+
+} // namespace gridsweep::gridmg

@@ -1,0 +1,19 @@
+// The choices that shape the hierarchy. docs/gridmg.md says on what they were made.
+#pragma once
+
+#include "pc/gridmg/planes.h"
+
+namespace gridsweep::gridmg {
+
+/// Whether the finest level is too small to be worth coarsening.
+bool is_tiny(const Grid &grid);
+bool suits_direct_solver(const Grid &grid);
+/// Whether a coarser point would span regions that are not connected.
+bool has_pores(const Census &census);
+bool wants_smooth_weights(const Census &census, Index level);
+/// How often a cycle visits a level each time that it comes from the one above.
+Index visits_to(Index level, const Grid &grid, const Grid &above);
+/// The process grid on which a coarse level should lie.
+Triple ranks_for(const Grid &grid);
+
+} // namespace gridsweep::gridmg

@@ -1,0 +1,107 @@
+#include "pc/gridmg/smoother.h"
+
+namespace gridsweep::gridmg {
+
+template <class C>
+Smoother<C>::Smoother(const Star<C> &star, BasicField<C> storage)
+    : star_(star), inverse_pivots_(std::move(storage)), arrays_(star.arrays(inverse_pivots_)),
+      kernels_(star_kernels<C>(star.across())), recent_(star.layout().stride[star.across() == 2 ? 2 : 1])
+{
+  factorize();
+}
+
+/// The couplings that leave the box are not in L and U. Left at that, an error that changes sign across the cut would
+/// hardly be damped, so a part of them is added to the diagonal.
+template <class C>
+void Smoother<C>::factorize()
+{
+  const Real cut_share = knob("CUT", 0.5);
+  const Triple &extent = star_.extent();
+  const Index count = extent[0];
+  std::vector<Real> extra(count), scratch(2 * count + 1);
+  for_each_line(extent, [&](const Triple &line) {
+    const auto add_cut = [&](const C *couplings, Index first, Index end) {
+      for (Index i = first; i < end; ++i) extra[i] += cut_share * couplings[i];
+    };
+    bool on_face = false;
+    for (const int axis : star_.axes) {
+      const bool first = line[axis] == 0, last = axis == 0 || line[axis] == extent[axis] - 1;
+      if (first) add_cut(&star_.down(axis)(line - along(axis)), 0, axis == 0 ? 1 : count);
+      if (last) add_cut(&star_.up[axis](line), axis == 0 ? count - 1 : 0, count);
+      on_face |= axis > 0 && (first || last);
+    }
+    kernels_.factorize(arrays_, offset(line), extra.data(), scratch.data());
+    if (on_face) std::fill(extra.begin(), extra.end(), 0);
+    extra.front() = extra.back() = 0;
+  });
+}
+
+template <class C>
+void Smoother<C>::prepare(bool transposed)
+{
+  kernels_ = star_kernels<C>(star_.across());
+  arrays_ = star_.arrays(inverse_pivots_);
+  if (!transposed || star_.symmetric) return;
+  std::swap(arrays_.up, arrays_.down);
+  if (!transposed_sums_) {
+    transposed_sums_ = BasicField<C>(star_.layout());
+    for_each_point(star_.extent(), [&](const Triple &p) {
+      Real sum = star_.sum(p);
+      for (const int axis : star_.axes) {
+        const BasicField<C> &up = star_.up[axis], &down = star_.down(axis);
+        sum += (Real{up(p)} - down(p)) + (Real{down(p - along(axis))} - up(p - along(axis)));
+      }
+      transposed_sums_(p) = static_cast<C>(sum);
+    });
+  }
+  arrays_.sum = transposed_sums_.view().data;
+}
+
+template <class C>
+void Smoother<C>::forward_from_zero(const Rhs &b, const Field &x) const
+{
+  for_each_line(star_.extent(), [&](const Triple &line) {
+    kernels_.forward_from_zero(arrays_, offset(line), {b.values.at(line), b.scale}, x.view().data);
+  });
+}
+
+template <class C>
+void Smoother<C>::forward(const Triple &line, const Rhs &b, const Field &x) const
+{
+  const Index step = star_.across() == 2 ? star_.layout().stride[1] : 0;
+  Real *own = recent_.data() + line[1] * step;
+  std::array<const Real *, 2> earlier{};
+  for (int a = 1; a <= star_.across(); ++a) {
+    const int axis = star_.axes[a];
+    earlier[a - 1] = line[axis] == 0 ? &x(line - along(axis)) : axis == 1 ? own - step : own;
+  }
+  kernels_.forward(arrays_, offset(line), {b.values.at(line), b.scale}, x.view().data, earlier, own);
+}
+
+template <class C>
+Real Smoother<C>::backward(const Triple &line, const Field &x, const Delivery &delivery) const
+{
+  return kernels_.backward(arrays_, offset(line), x.view().data, delivery.copy ? delivery.copy.at(line) : nullptr,
+                           delivery.dot_with ? delivery.dot_with.at(line) : nullptr);
+}
+
+template <class C>
+Real Smoother<C>::backward(const Field &x, const Delivery &delivery) const
+{
+  Real product = 0;
+  for_each_line_backwards(star_.extent(), [&](const Triple &line) { product += backward(line, x, delivery); });
+  return product;
+}
+
+template <class C>
+void Smoother<C>::residual(const Triple &line, const Rhs &b, const Field &x, Real *r) const
+{
+  kernels_.residual(arrays_, offset(line), {b.values.at(line), b.scale}, x.view().data, r);
+}
+
+template class Smoother<float>;
+#if !defined(PETSC_USE_REAL_SINGLE)
+template class Smoother<Real>;
+#endif
+
+} // namespace gridsweep::gridmg

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "pc/gridmg/star.h"
+
+namespace gridsweep::gridmg {
+
+/// The right-hand side of a level.
+struct Rhs {
+  ConstView values;
+  Real scale = 1;
+};
+
+/// What the last sweep of a cycle does with its result besides keeping it. Either may be null.
+struct Delivery {
+  View copy{};
+  ConstView dot_with{};
+};
+
+/// Diagonal ILU of each rank's box, in natural order. A step is a forward and a backward sweep, whose lines the caller
+/// may interleave with its own work on them while they are in the cache.
+template <class C>
+class Smoother {
+public:
+  /// The star must outlive this object. The field, with zero ghosts, becomes that of the inverse pivots.
+  Smoother(const Star<C> &star, BasicField<C> storage);
+
+  /// Chooses the matrix or its transpose, and the SIMD target, for the calls below.
+  void prepare(bool transposed);
+
+  /// The ghosts of x must be zero. b may be x.
+  void forward_from_zero(const Rhs &b, const Field &x) const;
+  /// In natural order. The ghosts of x and its next lines must be up to date.
+  void forward(const Triple &line, const Rhs &b, const Field &x) const;
+  /// In reverse order. Returns the line's part of the dot product.
+  Real backward(const Triple &line, const Field &x, const Delivery &delivery = {}) const;
+  Real backward(const Field &x, const Delivery &delivery = {}) const;
+  void residual(const Triple &line, const Rhs &b, const Field &x, Real *r) const;
+
+private:
+  Index offset(const Triple &line) const { return dot(line, star_.layout().stride); }
+  void factorize();
+
+  const Star<C> &star_;
+  BasicField<C> inverse_pivots_, transposed_sums_;
+  StarArrays<C> arrays_;
+  StarKernels<C> kernels_;
+  Buffer<Real> recent_; // the latest plane of the forward sweep, or its latest line in 2D
+};
+
+/// Calls visit(line) against natural order.
+template <class Visit>
+void for_each_line_backwards(const Triple &extent, Visit visit)
+{
+  for (Index k = extent[2] - 1; k >= 0; --k)
+    for (Index j = extent[1] - 1; j >= 0; --j) visit(Triple{0, j, k});
+}
+
+} // namespace gridsweep::gridmg

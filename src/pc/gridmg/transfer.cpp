@@ -1,0 +1,62 @@
+#include "pc/gridmg/transfer.h"
+
+namespace gridsweep::gridmg {
+
+template <class C>
+Star<C> Transfer<C>::build(const Star<C> &fine, const DroppedPlanes &dropped, bool smooth_weights)
+{
+  std::optional<Star<C>> coarse;
+  for (int axis = 0; axis < 3; ++axis)
+    if (std::find(dropped[axis].begin(), dropped[axis].end(), true) != dropped[axis].end())
+      coarse = coarsen(coarse ? *coarse : fine, axis, dropped[axis], smooth_weights, axes_[axis]);
+  if (!coarse) {
+    coarse.emplace(fine.grid, fine.symmetric);
+    fine.for_each_array(*coarse, [&](const auto &from, const auto &to) { std::copy_n(from.data(), fine.layout().size, to.data()); });
+  }
+  fine_count_ = fine.extent()[0];
+  count_ = coarse->extent()[0];
+  input_ = Buffer<Real>(fine_count_ + line_slack, 0);
+  scratch_ = Buffer<Real>(2 * (fine_count_ + line_slack + 1), 0);
+  prepare();
+  return std::move(*coarse);
+}
+
+template <class C>
+TransferLine<C> Transfer<C>::parents_of(const Triple &line, const Field &coarse) const
+{
+  const auto &[x, y, z] = axes_;
+  TransferLine<C> result;
+  result.runs = {x.runs.data(), x.runs.data() + x.runs.size()};
+  result.fine_count = fine_count_;
+  result.count = count_;
+  result.a = x.a ? &x.a(line) : nullptr;
+  result.b = x.b ? &x.b(line) : nullptr;
+  result.parent_count = 0;
+  const auto [j, y_dropped] = y.plane(line[1]);
+  const auto [k, z_dropped] = z.plane(line[2]);
+  for (Index dk = 0; dk <= Index{z_dropped}; ++dk)
+    for (Index dj = 0; dj <= Index{y_dropped}; ++dj)
+      result.parents[result.parent_count++] = {&coarse({0, j + dj, k + dk}),
+                                               y_dropped ? &(dj == 0 ? y.a : y.b)({0, j, line[2]}) : nullptr,
+                                               z_dropped ? &(dk == 0 ? z.a : z.b)({0, j + dj, k}) : nullptr};
+  return result;
+}
+
+template <class C>
+void Transfer<C>::interpolate(const Triple &line, const Field &coarse, const Field &x) const
+{
+  kernels_.interpolate(parents_of(line, coarse), &x(line), scratch_.data());
+}
+
+template <class C>
+void Transfer<C>::restrict_line(const Triple &line, const Field &coarse) const
+{
+  kernels_.restrict_line(parents_of(line, coarse), input_.data(), scratch_.data());
+}
+
+template class Transfer<float>;
+#if !defined(PETSC_USE_REAL_SINGLE)
+template class Transfer<Real>;
+#endif
+
+} // namespace gridsweep::gridmg

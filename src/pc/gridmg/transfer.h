@@ -1,0 +1,34 @@
+#pragma once
+
+#include "pc/gridmg/coarsening.h"
+#include "pc/gridmg/planes.h"
+
+namespace gridsweep::gridmg {
+
+/// The interpolation P = P_x P_y P_z from the next coarser grid on the same ranks, and its transpose. Each fine line
+/// follows from the coarse vector directly, so the grids in between are never stored.
+template <class C>
+class Transfer {
+public:
+  /// Collective. Call once; returns the coarse star.
+  Star<C> build(const Star<C> &fine, const DroppedPlanes &dropped, bool smooth_weights);
+
+  /// Chooses the SIMD target for the calls below.
+  void prepare() { kernels_ = coarsening_kernels<C>(); }
+  /// x += P coarse, for which the ghosts of `coarse` must be up to date.
+  void interpolate(const Triple &line, const Field &coarse, const Field &x) const;
+  /// Where restrict_line() expects its input.
+  Real *input() const { return input_.data(); }
+  /// coarse += P^T input, of which a part goes to the ghosts.
+  void restrict_line(const Triple &line, const Field &coarse) const;
+
+private:
+  TransferLine<C> parents_of(const Triple &line, const Field &coarse) const;
+
+  std::array<AxisWeights<C>, 3> axes_;
+  Index fine_count_ = 0, count_ = 0;
+  CoarseningKernels<C> kernels_{};
+  Buffer<Real> input_, scratch_;
+};
+
+} // namespace gridsweep::gridmg

@@ -1,0 +1,37 @@
+// Star forests, PETSc's plans of messages.
+#pragma once
+
+#include "petsc/handle.h"
+
+#include <type_traits>
+#include <vector>
+
+namespace gridsweep {
+
+template <class T>
+MPI_Datatype mpi_type()
+{
+  static_assert(std::is_same_v<T, float> || std::is_same_v<T, double>);
+  return std::is_same_v<T, float> ? MPI_FLOAT : MPI_DOUBLE;
+}
+
+inline PetscSFNode remote_place(std::ptrdiff_t rank, std::ptrdiff_t index)
+{
+  PetscSFNode place{};
+  place.rank = static_cast<int>(rank);
+  place.index = static_cast<PetscInt>(index);
+  return place;
+}
+
+/// Collective. Each of the leaves stands for the root in its place.
+inline OwnedSF create_forest(MPI_Comm comm, std::ptrdiff_t root_count, std::vector<PetscInt> leaves, std::vector<PetscSFNode> places)
+{
+  OwnedSF forest;
+  GS_CALL(PetscSFCreate(comm, forest.out()));
+  GS_CALL(PetscSFSetGraph(forest, static_cast<PetscInt>(root_count), static_cast<PetscInt>(leaves.size()), leaves.data(),
+                          PETSC_COPY_VALUES, places.data(), PETSC_COPY_VALUES));
+  GS_CALL(PetscSFSetUp(forest));
+  return forest;
+}
+
+} // namespace gridsweep
