@@ -4,6 +4,7 @@
 #include "problems/convection.h"
 #include "problems/diffusion.h"
 #include "problems/meurant.h"
+#include "problems/reservoir.h"
 #include "problems/solve.h"
 
 namespace {
@@ -12,14 +13,14 @@ using namespace bench;
 using problems::System;
 
 constexpr const char *help = "Times a solver on a problem of the examples: diffusion, or with -gordon <1..9> or\n"
-                             "-meurant <name> one of theirs.\n"
+                             "-meurant <name> one of theirs, or with -spe10 <file> model 2 of SPE10.\n"
                              "  -time_limit <seconds> for the solve\n\n";
 
 // The passes of a fused iteration.
 constexpr std::array pass_events{"GSCGDirection", "GSCGResidual", "GSSweeps"};
 
 struct Result {
-  double setup = 0, solve = 0, apply = 0, product = 0, next_setup = 0; // seconds
+  double setup = 0, solve = 0, apply = 0, product = 0, next_setup = 0, next_solve = 0; // seconds
   double setup_memory = 0, memory = 0;             // peak bytes on top of the system, over all ranks
   std::array<double, pass_events.size()> passes{}; // seconds in all
   PetscInt iterations = 0;
@@ -104,6 +105,12 @@ PetscErrorCode run(const System &system, Vec solution, Result &result)
   PetscCall(read_pass_times(result));
   PetscCall(KSPGetIterationNumber(ksp, &result.iterations));
   PetscCall(problems::relative_residual(system, solution, &result.residual));
+  if (result.solve < limit) {
+    const double again = now();
+    deadline.time = again + limit;
+    PetscCall(KSPSolve(ksp, system.rhs, solution));
+    result.next_solve = seconds_since(again);
+  }
   PetscCall(time_parts(system, ksp, solution, result));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(PetscFree(deadline.default_test));
@@ -116,13 +123,16 @@ PetscErrorCode create_system(System &system)
   Diffusion problem;
   PetscInt gordon = 0, meurant = -1;
   PetscReal speedup = 1;
+  std::array<char, PETSC_MAX_PATH_LEN> spe10{};
   PetscFunctionBeginUser;
   PetscCall(read_options(PETSC_COMM_WORLD, problem));
   PetscCall(PetscOptionsGetInt(nullptr, nullptr, "-gordon", &gordon, nullptr));
   PetscCall(PetscOptionsGetEList(nullptr, nullptr, "-meurant", meurant_names.data(), meurant_names.size(), &meurant,
                                  nullptr));
   PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-speedup", &speedup, nullptr));
-  if (gordon > 0) PetscCall(create_convection(PETSC_COMM_WORLD, gordon, problem.n, true, system, speedup));
+  PetscCall(PetscOptionsGetString(nullptr, nullptr, "-spe10", spe10.data(), spe10.size(), nullptr));
+  if (spe10[0] != 0) PetscCall(create_spe10_model2(PETSC_COMM_WORLD, spe10.data(), system));
+  else if (gordon > 0) PetscCall(create_convection(PETSC_COMM_WORLD, gordon, problem.n, true, system, speedup));
   else if (meurant >= 0) PetscCall(create_meurant(PETSC_COMM_WORLD, static_cast<Meurant>(meurant), problem.n, system));
   else PetscCall(create_diffusion(PETSC_COMM_WORLD, problem, system));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -133,22 +143,24 @@ PetscErrorCode benchmark()
   System system;
   Vec solution = nullptr;
   Result r;
-  PetscInt unknowns = 0;
+  PetscInt unknowns = 0, own_unknowns = 0;
   PetscFunctionBeginUser;
   PetscCall(PetscLogDefaultBegin());
   PetscCall(create_system(system));
   PetscCall(VecDuplicate(system.rhs, &solution));
   PetscCall(VecGetSize(solution, &unknowns));
+  PetscCall(VecGetLocalSize(solution, &own_unknowns));
+  recall_free_pages(std::size_t{600} * own_unknowns); // more than most solvers take
   PetscCall(run(system, solution, r));
   const double vector_bytes = static_cast<double>(unknowns) * sizeof(PetscScalar), triad = triad_bandwidth();
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
                         "unknowns,iterations,residual,setup_ms,solve_ms,apply_ms,matmult_ms,next_setup_ms,"
-                        "setup_vectors,peak_vectors,direction_ms,residual_ms,sweeps_ms,triad_gbs\n"
+                        "setup_vectors,peak_vectors,direction_ms,residual_ms,sweeps_ms,triad_gbs,next_solve_ms\n"
                         "%" PetscInt_FMT ",%" PetscInt_FMT
-                        ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
+                        ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
                         unknowns, r.iterations, double{r.residual}, 1e3 * r.setup, 1e3 * r.solve, 1e3 * r.apply,
                         1e3 * r.product, 1e3 * r.next_setup, r.setup_memory / vector_bytes, r.memory / vector_bytes,
-                        1e3 * r.passes[0], 1e3 * r.passes[1], 1e3 * r.passes[2], triad / 1e9));
+                        1e3 * r.passes[0], 1e3 * r.passes[1], 1e3 * r.passes[2], triad / 1e9, 1e3 * r.next_solve));
   PetscCall(VecDestroy(&solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

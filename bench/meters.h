@@ -3,6 +3,8 @@
 
 #include "problems/system.h"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <fstream>
 #include <string>
@@ -57,6 +59,19 @@ inline double triad_bandwidth()
   };
   (void)time_kernel(triad, &seconds);
   return over_ranks(3.0 * sizeof(double) * count, MPI_SUM) / seconds;
+}
+
+/// A virtual machine hands pages that have been free for a while back to its host, after which their first touch costs
+/// thirty times as much. That would measure the pause before a run, so this much memory is touched and freed first.
+inline void recall_free_pages(std::size_t bytes)
+{
+#if defined(MADV_HUGEPAGE)
+  void *block = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (block == MAP_FAILED) return;
+  madvise(block, bytes, MADV_HUGEPAGE);
+  for (std::size_t byte = 0; byte < bytes; byte += 4096) static_cast<volatile char *>(block)[byte] = 1;
+  munmap(block, bytes);
+#endif
 }
 
 /// Resident memory counts what hypre allocates too. It is zero where /proc is missing.

@@ -1,3 +1,4 @@
+#include "problems/reservoir.h"
 #include "problems/solve.h"
 
 #include <gridsweep.h>
@@ -14,7 +15,7 @@ constexpr const char *help =
     "  -permeability <file with its PERMX block>  -refine <cells per cell along each axis>\n\n";
 
 constexpr problems::Node cells{100, 20, 1};
-constexpr problems::Position cell_size{25, 2.5, 0};
+constexpr problems::Position cell_size{25, 2.5, 1};
 
 PetscErrorCode read_permeability(const char *path, std::vector<PetscReal> &values)
 {
@@ -41,24 +42,8 @@ PetscErrorCode example()
   PetscCall(read_permeability(path.data(), field));
 
   const Shape shape{2, {cells[0] * refine, cells[1] * refine, 1}};
-  const auto permeability = [&](const Node &node) { return field[node[0] / refine + cells[0] * (node[1] / refine)]; };
-  const auto two_point_fluxes = [&](const Node &node) {
-    Equation equation;
-    for (int axis = 0; axis < 2; ++axis)
-      for (const PetscInt side : {-1, 1}) {
-        const Node other = shifted(node, axis, side);
-        const bool inside = other[axis] >= 0 && other[axis] < shape.size[axis];
-        if (!inside && axis == 1) continue; // no flow through the top and the bottom
-        const PetscReal weight =
-            cell_size[1 - axis] / cell_size[axis] *
-            (inside ? harmonic_mean(permeability(node), permeability(other)) : 2 * permeability(node));
-        (side < 0 ? equation.before : equation.after)[axis] = -weight;
-        equation.diagonal += weight;
-        if (other[0] < 0) equation.rhs += weight;
-      }
-    return equation;
-  };
-  PetscCall(assemble(PETSC_COMM_WORLD, shape, two_point_fluxes, system));
+  const auto permeability = [&](const Node &node, int) { return field[node[0] / refine + cells[0] * (node[1] / refine)]; };
+  PetscCall(create_reservoir(PETSC_COMM_WORLD, shape, cell_size, permeability, system));
   PetscCall(solve_and_report(system, [](KSP ksp) { return configure_cg(ksp, PCDRIC); }));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
