@@ -216,7 +216,7 @@ BOOST_AUTO_TEST_CASE(each_solve_ends_with_a_small_residual_or_a_failed_reason)
     const bool solvable = peer.reason > 0 && peer.residual < 1e-6;
     std::vector<std::string> methods{"none -ksp_type cgmn"};
     methods.insert(methods.end(), registered_pc_types().begin(), registered_pc_types().end());
-    if (scene.peclet == 0) methods.insert(methods.end(), {"dric -ksp_type gridcg"});
+    if (scene.peclet == 0) methods.insert(methods.end(), {"dric -ksp_type gridcg", "gridmg -ksp_type gridcg"});
     for (const std::string &method : methods) BOOST_TEST_CONTEXT("seed " << seed << ", " << scene.lattice << ", " << method)
       {
         const bool must_solve = solvable && std::count(factorizations.begin(), factorizations.end(), method) > 0;

@@ -49,7 +49,7 @@ BOOST_AUTO_TEST_SUITE(singular) // ranks: 1 3
 BOOST_AUTO_TEST_CASE(no_flow_through_any_side_needs_no_null_space)
 {
   for (const Lattice &lattice : {Lattice{2, {200, 200, 1}}, Lattice{2, {340, 330, 1}, {true, false}}, Lattice{3, {60, 60, 60}}})
-    for (const std::string type : {"dric"}) BOOST_TEST_CONTEXT(lattice)
+    for (const std::string type : {"dric", "gridmg"}) BOOST_TEST_CONTEXT(lattice)
       {
         check_like_twin({lattice, Values::Nowhere}, false, "-ksp_type gridcg -ksp_rtol 1e-8 -pc_type " + type, 1e-5);
         check_like_twin({lattice, Values::Nowhere}, true, "-ksp_type gridcg -pc_type " + type + true_norm, 2e-8);
@@ -61,7 +61,7 @@ BOOST_AUTO_TEST_CASE(a_masked_disc_may_declare_the_constants_as_its_null_space)
   for (const PetscInt n : {64, 220}) {
     const Lattice lattice{2, {n, n, 1}};
     const Scene scene{lattice, Values::Nowhere, disc(lattice)};
-    for (const std::string type : {"dric"}) {
+    for (const std::string type : {"dric", "gridmg"}) {
       check_like_twin(scene, true, "-ksp_type gridcg -pc_type " + type + true_norm, 2e-8);
       check_like_twin(scene, true, "-ksp_type gmres -ksp_rtol 1e-10 -pc_type " + type, 1e-6);
     }

@@ -9,10 +9,9 @@ namespace gridsweep {
 
 FactorInput::FactorInput(PC owner, Mat source, StoredZeros stored_zeros) : pc(owner), matrix(source), zeros(stored_zeros)
 {
-  auto found = read_stencil(pc, matrix, zeros);
+  auto found = read_stencil(pc, matrix, zeros, Storage::Shared);
   if (auto *read = std::get_if<Stencil>(&found)) {
     fixed_rows_.emplace(stencil_.emplace(std::move(*read)), ZeroDiagonal::MayFillIn);
-    stencil_->share();
     path_ = {stencil_->grid().describe(), describe_path("stencil")};
     return;
   }

@@ -5,6 +5,8 @@
 
 #include <petsc/private/petscimpl.h>
 
+#include <tuple>
+
 namespace gridsweep {
 
 AssembledSolver::AssembledSolver(PC owner, const char *suffix, const Stencil &pattern, const Configure &configure)
@@ -40,6 +42,18 @@ bool AssembledSolver::set_values(const Stencil &stencil, Mat product)
 void AssembledSolver::solve(bool transposed) const
 {
   GS_CALL((transposed ? KSPSolveTranspose : KSPSolve)(ksp_, rhs_.vec(), solution_.vec()));
+}
+
+void set_from_defaults(PC pc, const char *options)
+{
+  Owned<PetscOptions, PetscOptionsDestroy> defaults;
+  GS_CALL(PetscOptionsCreate(defaults.out()));
+  GS_CALL(PetscOptionsInsertString(defaults, options));
+  PetscObject object = as_object(pc);
+  const auto users = std::pair(std::exchange(object->options, defaults), std::exchange(object->prefix, nullptr));
+  const PetscErrorCode code = PCSetFromOptions(pc);
+  std::tie(object->options, object->prefix) = users;
+  GS_CALL(code);
 }
 
 void use_direct_solver(PC pc)

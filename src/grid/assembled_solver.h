@@ -32,6 +32,9 @@ private:
   OwnedKSP ksp_;
 };
 
+/// For settings that have no function: gives a PC these options in place of the user's, which can follow later.
+void set_from_defaults(PC pc, const char *options);
+
 /// LU, which every rank repeats.
 void use_direct_solver(PC pc);
 

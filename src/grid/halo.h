@@ -12,6 +12,8 @@ public:
   explicit Halo(const Grid &grid, Index depth = 1);
 
   const Layout &layout() const { return layout_; }
+  /// On any rank.
+  bool has_ghosts() const { return forest_ != nullptr; }
 
   template <class T>
   void exchange(const BasicField<T> &field) const

@@ -1,5 +1,6 @@
 #include "grid/read_stencil.h"
 
+#include "kernels/survey.h"
 #include "petsc/collective.h"
 #include "petsc/log.h"
 #include "petsc/pc_adapter.h"
@@ -12,14 +13,15 @@ namespace {
 /// Sorts one rank's entries into fields.
 class StencilReader {
 public:
-  StencilReader(Grid grid, Mat matrix, const LocalRows &rows, StoredZeros zeros)
-      : grid_(std::move(grid)), layout_(grid_), rows_(rows), zeros_(zeros)
+  StencilReader(Grid grid, Mat matrix, const LocalRows &rows, StoredZeros zeros, Storage storage)
+      : grid_(std::move(grid)), entries_(Layout(grid_), storage), rows_(rows), zeros_(zeros)
   {
     GS_CALL(MatGetOwnershipRanges(matrix, &ownership_));
     const Triple &extent = grid_.box.extent;
     Index row = 0;
     for_each_line(extent, [&](const Triple &first) {
       read_line(first, row);
+      entries_.end_line(first);
       row += extent[0];
     });
   }
@@ -31,53 +33,61 @@ public:
                          "Give KSPSetOperators() a discretization of width 1 as its second matrix, or use -pc_type ilu "
                          "or gamg"};
     break_down_together(grid_.comm, PC_FACTOR_OTHER, not_finite_);
-
-    std::array<int, slot_count + 3> used{};
-    for (int slot = 0; slot < slot_count; ++slot) used[slot] = fields_[slot] || fields_[opposite(slot)];
-    for (int axis = 0; axis < 3; ++axis) used[slot_count + axis] = grid_.periodic[axis];
-    GS_MPI(MPI_Allreduce(MPI_IN_PLACE, used.data(), static_cast<int>(used.size()), MPI_INT, MPI_MAX, grid_.comm));
-    for (int slot = 0; slot < slot_count; ++slot)
-      if (used[slot] || slot == centre_slot) field(slot);
-    for (int axis = 0; axis < 3; ++axis) grid_.periodic[axis] = used[slot_count + axis] != 0;
-    return Stencil(std::move(grid_), std::move(fields_));
+    return std::move(entries_).finish(std::move(grid_));
   }
 
 private:
-  /// Where an entry of the previous row went. Away from the ends of a line the next row is most likely the same.
-  struct Destination {
-    Index distance;
-    Real *line; // null for an explicit zero, which may be anywhere
-  };
-
-  Field &field(int slot)
-  {
-    if (!fields_[slot]) fields_[slot] = Field(layout_);
-    return fields_[slot];
-  }
-
-  void read_line(Triple point, Index row)
+  void read_line(const Triple &first, Index first_row)
   {
     const Index length = grid_.box.extent[0];
-    for (point[0] = 0; point[0] < length; ++point[0], ++row) {
-      const bool like_previous = point[0] > 1 && point[0] < length - 1;
-      if (!like_previous || !repeat_row(point[0], row)) read_row(point, row);
-      if (rows_.remote()) read_remote_entries(point, row);
+    for (Index i = 0; i < length; ++i) {
+      read_row(first + along(0, i), first_row + i);
+      if (i > 0 && i + 2 < length) i += repeat_row(i, first_row + i, length - 2 - i);
     }
+    const CompressedRows *remote = rows_.remote();
+    if (!remote || remote->starts[first_row] == remote->starts[first_row + length]) return;
+    for (Index i = 0; i < length; ++i) read_remote_entries(first + along(0, i), first_row + i);
   }
 
-  bool repeat_row(Index i, Index row) const
+  /// Reads as many of the next rows as are like the one just read, up to a limit, and returns their number.
+  Index repeat_row(Index i, Index row, Index limit) const
   {
     const CompressedRows &own = rows_.own();
-    if (own.starts[row + 1] - own.starts[row] != static_cast<Index>(previous_.size())) return false;
-    const PetscInt *column = own.columns + own.starts[row];
-    const PetscScalar *value = own.values + own.starts[row];
-    for (const Destination &destination : previous_) {
-      if (*column++ - row != destination.distance || !std::isfinite(*value)) return false;
-      if (destination.line) destination.line[i] = *value;
-      else if (*value != 0) return false;
-      ++value;
+    const auto width = static_cast<Index>(previous_.size());
+    // Short stretches keep the values in the cache, and waste little on a row that differs.
+    constexpr Index stretch = 128;
+    Index done = 0;
+    for (Index count = std::min(stretch, limit); count > 0; count = std::min(count, limit - done)) {
+      const PetscInt *starts = own.starts + row + done + 1;
+      if (!are_alike(starts, count)) {
+        count /= 2;
+        continue;
+      }
+      const Real *values = own.values + *starts;
+      for (Real *line : previous_) {
+        Real *to = line ? line + i + done + 1 : nullptr;
+        for (Index r = 0; to && r < count; ++r) to[r] = values[r * width];
+        ++values;
+      }
+      done += count;
     }
-    return true;
+    return done;
+  }
+
+  /// Whether rows have the columns of the one before them moved by one, finite values, and the same zeros left out.
+  bool are_alike(const PetscInt *starts, Index count) const
+  {
+    const CompressedRows &own = rows_.own();
+    const auto width = static_cast<PetscInt>(previous_.size());
+    PetscInt differences = 0;
+    for (Index r = 0; r < count; ++r) differences |= starts[r + 1] - starts[r] - width;
+    if (differences != 0) return false;
+    const PetscInt *columns = own.columns + *starts;
+    const Real *values = own.values + *starts;
+    for (Index e = 0; e < count * width; ++e) differences |= columns[e] - columns[e - width] - 1;
+    for (Index t = 0; t < width; ++t)
+      for (Index r = 0; !previous_[t] && r < count; ++r) differences |= values[r * width + t] != 0;
+    return differences == 0 && all_finite(count * width, values);
   }
 
   void read_row(const Triple &point, Index row)
@@ -85,10 +95,27 @@ private:
     const CompressedRows &own = rows_.own();
     previous_.clear();
     for (Index e = own.starts[row]; e < own.starts[row + 1]; ++e) {
-      Real *entry = store(point, grid_.box.start + point_number(own.columns[e], grid_.box.extent), own.values[e]);
-      previous_.push_back({own.columns[e] - row, entry ? entry - point[0] : nullptr});
+      const Real value = own.values[e];
+      const int slot = value != 0 && std::isfinite(value) ? star_slot(point, own.columns[e] - row) : -1;
+      Real *entry = slot >= 0 ? put(slot, point, value) : store(point, grid_.box.start + point_number(own.columns[e], grid_.box.extent), value);
+      previous_.push_back(entry ? entry - point[0] : nullptr);
     }
   }
+
+  /// A short cut for the usual entries, which lead to a neighbour along an axis within the box. Otherwise -1.
+  int star_slot(const Triple &point, Index distance) const
+  {
+    if (distance == 0) return centre_slot;
+    const Triple &extent = grid_.box.extent, strides{1, extent[0], extent[0] * extent[1]};
+    constexpr std::array slot_steps{1, 3, 9};
+    for (int axis = 0; axis < 3; ++axis) {
+      if (distance == strides[axis] && point[axis] + 1 < extent[axis]) return centre_slot + slot_steps[axis];
+      if (distance == -strides[axis] && point[axis] > 0) return centre_slot - slot_steps[axis];
+    }
+    return -1;
+  }
+
+  Real *put(int slot, const Triple &point, Real value) { return &(entries_.line(slot, {0, point[1], point[2]})[point[0]] = value); }
 
   void read_remote_entries(const Triple &point, Index row)
   {
@@ -110,16 +137,15 @@ private:
     }
     for (int axis = 0; axis < 3; ++axis)
       if (global[axis] + (*offset)[axis] != column[axis]) grid_.periodic[axis] = true;
-    return &(field(slot_of(*offset))(point) = value);
+    return put(slot_of(*offset), point, value);
   }
 
   Grid grid_;
-  Layout layout_;
+  EntryStore entries_;
   const LocalRows &rows_;
   StoredZeros zeros_;
   const PetscInt *ownership_ = nullptr;
-  Stencil::Fields fields_;
-  std::vector<Destination> previous_;
+  std::vector<Real *> previous_; // the lines to which the latest row's entries went; null for a zero that was left out
   std::optional<std::string> too_far_, not_finite_;
 };
 
@@ -133,9 +159,7 @@ std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &st
   auto found = find_grid(dm, matrix, rows);
   if (auto *failure = std::get_if<NotAStencil>(&found)) return std::move(*failure);
   std::get<Grid>(found).structure = &structure;
-  auto r = StencilReader(std::get<Grid>(std::move(found)), matrix, rows, zeros).finish();
-  if (storage == Storage::Shared && r.index() == 0) std::get<0>(r).share();
-  return r;
+  return StencilReader(std::get<Grid>(std::move(found)), matrix, rows, zeros, storage).finish();
 }
 
 std::variant<Stencil, NotAStencil> read_stencil(PC pc, Mat matrix, StoredZeros zeros, Storage storage)

@@ -1,13 +1,11 @@
 #pragma once
 
+#include "grid/entry_store.h"
 #include "grid/find_grid.h"
-#include "grid/stencil.h"
 
 namespace gridsweep {
 
 enum class StoredZeros { Ignore, Count };
-/// Whether the caller will edit the stencil, or wants it shared. Then a symmetric one is never stored twice.
-enum class Storage { Editable, Shared };
 
 /// Collective. The entries decide which offsets the stencil has and which axes are periodic.
 /// `dm` may be null. Throws a Breakdown if an entry is not finite.

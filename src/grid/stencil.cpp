@@ -1,8 +1,7 @@
 #include "grid/stencil.h"
 
+#include "kernels/survey.h"
 #include "petsc/collective.h"
-
-#include <cmath>
 
 namespace gridsweep {
 
@@ -48,26 +47,23 @@ void Stencil::exchange() const
     if (field) halo_->exchange(field);
 }
 
-bool Stencil::test_symmetry() const
-{
-  constexpr Real tolerance = 256 * PETSC_MACHINE_EPSILON;
-  Index differences = 0;
-  for (int slot = 0; slot < centre_slot && differences == 0; ++slot) {
-    if (!fields_[slot]) continue;
-    const Field &entry = fields_[slot], &mirror = fields_[opposite(slot)];
-    const Triple offset = offset_of(slot);
-    for_each_point(extent(), [&](const Triple &p) {
-      differences += std::abs(entry(p) - mirror(p + offset)) > tolerance * std::abs(entry(p));
-    });
-  }
-  return !any_rank(grid_.comm, differences > 0);
-}
-
 void Stencil::share()
 {
   exchange();
-  symmetric_ = test_symmetry();
+  bool equal = true;
+  for (int slot = 0; slot < centre_slot; ++slot)
+    for_each_line(extent(), [&](const Triple &line) {
+      if (equal && fields_[slot])
+        equal = nearly_equal(extent()[0], &fields_[slot](line), &fields_[opposite(slot)](line + offset_of(slot)), symmetry_tolerance);
+    });
+  symmetric_ = !any_rank(grid_.comm, !equal);
   if (symmetric_) std::generate_n(fields_.begin(), centre_slot, [] { return Field(); });
+}
+
+void Stencil::share(bool is_symmetric)
+{
+  exchange();
+  symmetric_ = is_symmetric;
 }
 
 void Stencil::unshare()

@@ -8,6 +8,9 @@
 
 namespace gridsweep {
 
+/// Entries that differ from their mirror images by no more than this part of themselves count as symmetric.
+inline constexpr Real symmetry_tolerance = 256 * PETSC_MACHINE_EPSILON;
+
 /// A matrix stored by offset: field(slot)(p) is the entry in row p and column p + offset_of(slot).
 /// A slot is present on all ranks or on none, and together with its opposite.
 class Stencil {
@@ -36,10 +39,10 @@ public:
 
   /// Collective. Fills the ghosts of all fields.
   void exchange() const;
-  /// Collective, after exchange(). Whether the matrix is symmetric to rounding.
-  bool test_symmetry() const;
   /// Collective; ends the editing. Fills the ghosts, and stores a symmetric matrix only once.
   void share();
+  /// For a caller that knows. The lower slots of a symmetric matrix need not exist.
+  void share(bool is_symmetric);
   /// Collective. Allows editing again.
   void unshare();
   bool symmetric() const { return symmetric_; }

@@ -15,7 +15,7 @@ template <class T>
 HWY_INLINE void split_spilling(Span<const KeptRun> runs, const T *fine, T *kept, T *after)
 {
   const WideOf<T> tag;
-  for (const KeptRun &run : runs)
+  for (const KeptRun run : runs)
     for (Index c = 0; c < run.count; c += static_cast<Index>(hn::MaxLanes(tag))) {
       hn::Vec<WideOf<T>> even = hn::Zero(tag), odd = even;
       if (run.paired) hn::LoadInterleaved2(tag, fine + run.fine + 2 * c, even, odd);
@@ -34,17 +34,6 @@ void split(Span<const KeptRun> runs, const C *fine, C *kept, C *after)
   kept[-1] = after[-1] = fine[-1];
 }
 
-/// Weights that are to sum to 1 do so exactly, which keeps singular parts singular on all levels.
-template <class In, class C>
-HWY_INLINE void store_weights(In in, const CoarseningLine<C> &line, typename In::Value a, typename In::Value b,
-                              decltype(a == b) whole)
-{
-  const auto one = in.constant(1);
-  const auto larger = hn::Min(hn::Max(hn::Max(a, b), in.constant(0.5)), one);
-  in.store(hn::IfThenElse(whole, hn::IfThenElse(a < b, one - larger, larger), a), line.a);
-  in.store(hn::IfThenElse(whole, hn::IfThenElse(a < b, larger, one - larger), b), line.b);
-}
-
 // A row sum that the parents share comes from a boundary or a mass term along the line, which smooth errors do not
 // notice. Only the excess pulls the point towards zero.
 template <class C>
@@ -57,39 +46,11 @@ void weigh(const CoarseningLine<C> &line)
     const auto excess = hn::Max(sum - shared, zero), c = lo + up + excess;
     if (line.closes_ring) lo = lo + up, up = zero;
     const auto inverse = ratio(in.constant(1), c);
-    store_weights(in, line, lo * inverse, up * inverse, hn::And(excess == zero, c > zero));
-  });
-}
-
-template <class C>
-void plane_system(const CoarseningLine<C> &line, Real *residual)
-{
-  for_each_access(line.count, [&](auto in) HWY_ATTR {
-    const auto dropped = in(line.dropped), a = in(line.a), b = in(line.b);
-    auto sum = in.constant(0);
-    for (int t = 0; t < line.in_plane_count; ++t) {
-      const InPlane<C> &axis = line.in_plane[t];
-      const auto upper = dropped * in(axis.up.after);
-      in.store(upper, axis.coarse_up);
-      if (axis.coarse_down) in.store(dropped * in(axis.down.after), axis.coarse_down);
-      sum = hn::MulAdd(upper, in(line.a + axis.step) * b - a * in(line.b + axis.step), sum);
-      sum = hn::MulAdd(in(axis.last_down.after), in(line.a - axis.step) * b - a * in(line.b - axis.step), sum);
-    }
-    in.store(dropped * (in(line.down.kept) + in(line.up.after)), line.coarse_sum);
-    in.store(sum, residual);
-  });
-}
-
-template <class C>
-void shift_weights(const CoarseningLine<C> &line, const Real *change)
-{
-  for (Index i = 0; i < line.count; ++i) line.coarse_sum[i] = static_cast<C>(change[i]); // free until collapse()
-  for_each_access<WideOf<C>>(line.count, [&](auto in) HWY_ATTR {
-    const auto zero = in.constant(0), a = in(line.a), b = in(line.b);
-    // A point takes nothing from a parent that it is not coupled to, which may be a solid cell.
-    const auto between = hn::Min(in(line.down.kept), in(line.up.after)) > zero;
-    const auto shift = hn::IfThenElseZero(between, hn::Min(hn::Max(in(line.coarse_sum), hn::Neg(a)), b));
-    store_weights(in, line, a + shift, b - shift, in.constant(1) - a == b);
+    // Weights that are to sum to 1 do so exactly, which keeps singular parts singular on all levels.
+    const auto one = in.constant(1), larger = hn::Min(hn::Max(hn::Max(lo, up) * inverse, in.constant(0.5)), one);
+    const auto whole = hn::And(excess == zero, c > zero);
+    in.store(hn::IfThenElse(whole, hn::IfThenElse(lo < up, one - larger, larger), lo * inverse), line.a);
+    in.store(hn::IfThenElse(whole, hn::IfThenElse(lo < up, larger, one - larger), up * inverse), line.b);
   });
 }
 
@@ -139,66 +100,119 @@ void collapse(const CoarseningLine<C> &line)
   });
 }
 
-template <class In, class C>
-HWY_INLINE Vector weighted(In in, const Parent<C> &parent, Vector value)
-{
-  if (parent.y_weight) value = value * in(parent.y_weight);
-  return parent.z_weight ? value * in(parent.z_weight) : value;
-}
+/// The parents of a line that lies in a dropped plane across y, or z, or both. A copy of the pointers stays in registers.
+template <class C, bool Y, bool Z>
+struct Parents {
+  static constexpr int count = (Y ? 2 : 1) * (Z ? 2 : 1);
 
-// Per fine unknown: reads the weights along x, and a fraction of the others and of the coarse vector.
-template <class C>
-void interpolate(const TransferLine<C> &line, Real *x, Real *scratch)
+  HWY_INLINE explicit Parents(const TransferLine<C> &line) { std::copy_n(line.parents.begin(), count, of); }
+
+  template <class In>
+  HWY_INLINE Vector weighted(In in, int p, Vector value) const
+  {
+    if constexpr (Y) value = value * in(of[p].y_weight);
+    if constexpr (Z) value = value * in(of[p].z_weight);
+    return value;
+  }
+
+  HWY_INLINE void prefetch(Index i) const
+  {
+    __builtin_prefetch(of[count - 1].values + i);
+    __builtin_prefetch(of[0].values + i);
+    for (int p = 0; Y && p < 2; ++p) __builtin_prefetch(of[p].y_weight + i);
+    for (int p = 0; Z && p < 2; ++p) __builtin_prefetch(of[p * (count - 1)].z_weight + i);
+  }
+
+  Parent<C> of[count];
+};
+
+// Per fine unknown: updates x, and reads the weights along x and a fraction of the others and of the coarse vector.
+template <class C, bool Y, bool Z>
+void interpolate_from(const TransferLine<C> &line, Real *x, Real *scratch)
 {
-  const auto mixed = [&line](auto in) HWY_ATTR {
-    auto sum = in.constant(0);
-    for (int p = 0; p < line.parent_count; ++p) sum = sum + weighted(in, line.parents[p], in(line.parents[p].values));
+  const Parents<C, Y, Z> parents(line);
+  const auto mixed = [&](auto in) HWY_ATTR {
+    parents.prefetch(in.first + prefetch_distance);
+    auto sum = parents.weighted(in, 0, in(parents.of[0].values));
+    for (int p = 1; p < parents.count; ++p) sum = sum + parents.weighted(in, p, in(parents.of[p].values));
     return sum;
   };
   if (line.runs.size() == 0) {
-    for_each_access(line.count, [&](auto in) HWY_ATTR { in.add(mixed(in), x); });
+    for_each_access(line.count, [&](auto in) HWY_ATTR {
+      __builtin_prefetch(x + in.first + prefetch_distance);
+      in.add(mixed(in), x);
+    });
     return;
   }
   Real *kept = scratch, *fine = scratch + line.fine_count + line_slack;
-  for_each_access(line.count + 1, [&](auto in) HWY_ATTR { in.store(mixed(in), kept); });
-  for (const KeptRun &run : line.runs)
+  const C *a = line.a, *b = line.b;
+  // The two loops that compute fetch the next line of x between them.
+  const Real *next = x + line.fine_count;
+  for_each_access(line.count + 1, [&](auto in) HWY_ATTR {
+    __builtin_prefetch(next + in.first);
+    in.store(mixed(in), kept);
+  });
+  next += line.count;
+  for (const KeptRun run : line.runs)
     for (Index c = 0; c < run.count; c += lanes) {
       const Access<Wide, true> in{run.coarse + c, lanes};
-      __builtin_prefetch(line.a + in.first + prefetch_distance);
-      __builtin_prefetch(line.b + in.first + prefetch_distance);
+      __builtin_prefetch(next + in.first);
+      __builtin_prefetch(a + in.first + prefetch_distance);
+      __builtin_prefetch(b + in.first + prefetch_distance);
       if (!run.paired) hn::StoreU(in(kept), Wide(), fine + run.fine + c);
-      else hn::StoreInterleaved2(in(kept), in(line.a) * in(kept) + in(line.b) * in(kept + 1), Wide(), fine + run.fine + 2 * c);
+      else hn::StoreInterleaved2(in(kept), in(a) * in(kept) + in(b) * in(kept + 1), Wide(), fine + run.fine + 2 * c);
     }
-  for_each_access(line.fine_count, [&](auto in) HWY_ATTR {
-    __builtin_prefetch(x + in.first + prefetch_distance);
-    in.add(in(fine), x);
+  for_each_access(line.fine_count, [&](auto in) HWY_ATTR { in.add(in(fine), x); });
+}
+
+template <class C, bool Y, bool Z>
+void restrict_to(const TransferLine<C> &line, const Real *r, Real *scratch)
+{
+  const Parents<C, Y, Z> parents(line);
+  const auto spread = [&](auto in, Vector value) HWY_ATTR {
+    parents.prefetch(in.first - prefetch_distance);
+    for (int p = 0; p < parents.count; ++p) in.add(parents.weighted(in, p, value), parents.of[p].values);
+  };
+  if (line.runs.size() == 0) {
+    for_each_access<Wide, -1>(line.count, [&](auto in) HWY_ATTR { spread(in, in(r)); });
+    return;
+  }
+  Real *kept = scratch, *after = scratch + line.fine_count + line_slack + 1;
+  const C *a = line.a, *b = line.b;
+  split_spilling(line.runs, r, kept, after);
+  kept[line.count] = after[line.count] = after[-1] = 0;
+  for_each_access(line.count + 1, [&](auto in) HWY_ATTR {
+    __builtin_prefetch(a + in.first - line.count - prefetch_distance);
+    __builtin_prefetch(b + in.first - line.count - prefetch_distance);
+    spread(in, hn::MulAdd(in(a), in(after), hn::MulAdd(in(b - 1), in(after - 1), in(kept))));
   });
+}
+
+/// 1 for a line in a dropped plane across y, plus 2 for one across z.
+template <class C>
+int kind_of(const TransferLine<C> &line)
+{
+  return (line.parents[0].y_weight ? 1 : 0) + (line.parents[0].z_weight ? 2 : 0);
+}
+
+template <class C>
+void interpolate(const TransferLine<C> &line, Real *x, Real *scratch)
+{
+  constexpr std::array kinds{interpolate_from<C, false, false>, interpolate_from<C, true, false>, interpolate_from<C, false, true>, interpolate_from<C, true, true>};
+  kinds[kind_of(line)](line, x, scratch);
 }
 
 template <class C>
 void restrict_line(const TransferLine<C> &line, const Real *r, Real *scratch)
 {
-  const auto spread = [&line](auto in, Vector value) HWY_ATTR {
-    for (int p = 0; p < line.parent_count; ++p) in.add(weighted(in, line.parents[p], value), line.parents[p].values);
-  };
-  if (line.runs.size() == 0) {
-    for_each_access(line.count, [&](auto in) HWY_ATTR { spread(in, in(r)); });
-    return;
-  }
-  Real *kept = scratch, *after = scratch + line.fine_count + line_slack + 1;
-  split_spilling(line.runs, r, kept, after);
-  kept[line.count] = after[line.count] = after[-1] = 0;
-  for_each_access(line.count + 1, [&](auto in) HWY_ATTR {
-    __builtin_prefetch(line.a + in.first - prefetch_distance);
-    __builtin_prefetch(line.b + in.first - prefetch_distance);
-    spread(in, hn::MulAdd(in(line.a), in(after), hn::MulAdd(in(line.b - 1), in(after - 1), in(kept))));
-  });
+  constexpr std::array kinds{restrict_to<C, false, false>, restrict_to<C, true, false>, restrict_to<C, false, true>, restrict_to<C, true, true>};
+  kinds[kind_of(line)](line, r, scratch);
 }
 
 template <class C>
 CoarseningKernels<C> table()
 {
-  return {split<C>, weigh<C>, plane_system<C>, shift_weights<C>, collapse<C>, interpolate<C>, restrict_line<C>};
+  return {split<C>, weigh<C>, collapse<C>, interpolate<C>, restrict_line<C>};
 }
 
 CoarseningKernels<float> single_coarsening() { return table<float>(); }

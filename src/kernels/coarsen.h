@@ -57,7 +57,6 @@ struct TransferLine {
   Span<const KeptRun> runs; // none if x is not coarsened
   Index fine_count, count;
   const C *a, *b;
-  int parent_count;
   std::array<Parent<C>, 4> parents;
 };
 
@@ -67,10 +66,6 @@ struct CoarseningKernels {
   void (*split)(Span<const KeptRun>, const C *fine, C *kept, C *after);
   /// a = lo / c and b = up / c, where c = lo + up + the part of s that the parents do not share.
   void (*weigh)(const CoarseningLine<C> &);
-  /// The dropped planes' own matrix T, with row sums c, into the coarse arrays, and the residual of T a = lo.
-  void (*plane_system)(const CoarseningLine<C> &, Real *residual);
-  /// Moves `change` from b to a, as far as both stay positive.
-  void (*shift_weights)(const CoarseningLine<C> &, const Real *change);
   /// The Galerkin product with its corners added to the axes, in closed form.
   void (*collapse)(const CoarseningLine<C> &);
 

@@ -42,6 +42,25 @@ LineSurvey survey(Index count, const Real *diagonal, const LineTerms &couplings,
   return {!hn::AllFalse(tag, least == zero), !hn::AllFalse(tag, wrong > zero), !hn::AllFalse(tag, deficit > zero)};
 }
 
+bool equal(Index count, const Real *a, const Real *b, Real tolerance)
+{
+  auto excess = hn::Zero(Wide());
+  for_each_access(count, [&](auto in) HWY_ATTR {
+    excess = hn::Max(excess, hn::NegMulAdd(in.constant(tolerance), hn::Abs(in(a)), hn::Abs(in(a) - in(b))));
+  });
+  return hn::AllTrue(Wide(), excess == hn::Zero(Wide()));
+}
+
+bool finite(Index count, const Real *values)
+{
+  auto faults = hn::Zero(Wide());
+  for_each_access(count, [&](auto in) HWY_ATTR {
+    __builtin_prefetch(values + in.first + 2 * prefetch_distance);
+    faults = hn::Or(faults, hn::IfThenZeroElse(hn::IsFinite(in(values)), in.constant(1)));
+  });
+  return hn::AllTrue(Wide(), faults == hn::Zero(Wide()));
+}
+
 } // namespace
 } // namespace gridsweep::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -50,6 +69,15 @@ HWY_AFTER_NAMESPACE();
 namespace gridsweep {
 
 HWY_EXPORT(survey);
+HWY_EXPORT(equal);
+HWY_EXPORT(finite);
+
+bool nearly_equal(Index count, const Real *a, const Real *b, Real tolerance)
+{
+  return HWY_DYNAMIC_DISPATCH(equal)(count, a, b, tolerance);
+}
+
+bool all_finite(Index count, const Real *values) { return HWY_DYNAMIC_DISPATCH(finite)(count, values); }
 
 LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible, Magnitudes &magnitudes)
 {

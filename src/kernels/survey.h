@@ -1,3 +1,4 @@
+// Passes that inspect the entries of a matrix.
 #pragma once
 
 #include "kernels/algebra.h"
@@ -22,5 +23,9 @@ struct LineSurvey {
 
 /// Also extends the magnitudes to the line.
 LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible, Magnitudes &magnitudes);
+
+/// Whether |a - b| <= tolerance |a| in all entries.
+bool nearly_equal(Index count, const Real *a, const Real *b, Real tolerance);
+bool all_finite(Index count, const Real *values);
 
 } // namespace gridsweep

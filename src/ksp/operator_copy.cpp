@@ -88,9 +88,8 @@ OperatorCopy::OperatorCopy(KSP ksp, Mat matrix, Vec input, Vec output)
     obstacle = format("its vectors have type %s", as_object(input)->type_name);
     return;
   }
-  auto found = read_stencil(ksp->dm, matrix, state_of(ksp).structure);
+  auto found = read_stencil(ksp->dm, matrix, state_of(ksp).structure, StoredZeros::Ignore, Storage::Shared);
   if (auto *read = std::get_if<Stencil>(&found)) {
-    read->share();
     stencil = std::make_shared<Stencil>(std::move(*read));
   } else {
     obstacle = std::get<NotAStencil>(found).reason;

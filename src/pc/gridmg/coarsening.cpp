@@ -1,7 +1,6 @@
 #include "pc/gridmg/coarsening.h"
 
 #include "pc/gridmg/planes.h"
-#include "pc/gridmg/smoother.h"
 
 namespace gridsweep::gridmg {
 namespace {
@@ -19,11 +18,11 @@ public:
     weights.b = BasicField<C>(coarse_.layout());
   }
 
-  Star<C> run(bool smooth) &&
+  Star<C> run() &&
   {
     for_each_line(coarse_.extent(), [&](const Triple &line) { kernels_.weigh(at(line, false)); });
-    exchange_weights();
-    if (smooth && coarse_.grid.size[axis_] > 1) smooth_weights();
+    coarse_.halo->exchange(weights_.a);
+    coarse_.halo->exchange(weights_.b);
     for_each_line(coarse_.extent(), [&](const Triple &line) { kernels_.collapse(at(line, true)); });
     coarse_.exchange();
     return std::move(coarse_);
@@ -45,25 +44,6 @@ private:
       if (runs.empty() || runs.back().paired != (followed_[c] > 0)) runs.push_back({kept_[c], static_cast<Index>(c), 0, followed_[c] > 0});
       ++runs.back().count;
     }
-  }
-
-  void exchange_weights() const
-  {
-    coarse_.halo->exchange(weights_.a);
-    coarse_.halo->exchange(weights_.b);
-  }
-
-  /// a += ILU(T)^-1 (lo - T a), with T the matrix of the dropped planes, which borrows the arrays of the coarse star.
-  void smooth_weights()
-  {
-    const Field change(coarse_.layout());
-    for_each_line(coarse_.extent(), [&](const Triple &line) { kernels_.plane_system(at(line, true), &change(line)); });
-    coarse_.exchange();
-    const Smoother<C> planes(coarse_, BasicField<C>(coarse_.layout()));
-    planes.forward_from_zero({change}, change);
-    planes.backward(change);
-    for_each_line(coarse_.extent(), [&](const Triple &line) { kernels_.shift_weights(at(line, false), &change(line)); });
-    exchange_weights();
   }
 
   Around<C> around(const BasicField<C> &array, const Triple &fine_line)
@@ -126,14 +106,14 @@ private:
 } // namespace
 
 template <class C>
-Star<C> coarsen(const Star<C> &fine, int axis, const std::vector<bool> &dropped, bool smooth, AxisWeights<C> &weights)
+Star<C> coarsen(const Star<C> &fine, int axis, const std::vector<bool> &dropped, AxisWeights<C> &weights)
 {
-  return Coarsening<C>(fine, axis, dropped, weights).run(smooth);
+  return Coarsening<C>(fine, axis, dropped, weights).run();
 }
 
-template Star<float> coarsen(const Star<float> &, int, const std::vector<bool> &, bool, AxisWeights<float> &);
+template Star<float> coarsen(const Star<float> &, int, const std::vector<bool> &, AxisWeights<float> &);
 #if !defined(PETSC_USE_REAL_SINGLE)
-template Star<Real> coarsen(const Star<Real> &, int, const std::vector<bool> &, bool, AxisWeights<Real> &);
+template Star<Real> coarsen(const Star<Real> &, int, const std::vector<bool> &, AxisWeights<Real> &);
 #endif
 
 } // namespace gridsweep::gridmg

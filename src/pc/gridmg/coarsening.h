@@ -22,8 +22,7 @@ struct AxisWeights {
 };
 
 /// Collective. Drops planes across one axis, and returns the star that remains, with its ghosts.
-/// `smooth` lets each dropped plane even out its weights, which pays on rough media.
 template <class C>
-Star<C> coarsen(const Star<C> &fine, int axis, const std::vector<bool> &dropped, bool smooth, AxisWeights<C> &weights);
+Star<C> coarsen(const Star<C> &fine, int axis, const std::vector<bool> &dropped, AxisWeights<C> &weights);
 
 } // namespace gridsweep::gridmg

@@ -97,9 +97,9 @@ private:
   {
     BasicField<C> storage(star.layout());
     Census census = take_census(star, storage);
-    for (;;) {
-      const auto number = static_cast<Index>(grids_.size());
-      const Index visits = number == 0 ? 1 : visits_to(number, star.grid, grids_.back());
+    for (Index passes = 1;;) {
+      const Index visits = visits_to(star.grid, grids_, passes);
+      passes *= visits;
       grids_.push_back(star.grid);
       steps_.push_back({std::make_unique<Level<C>>(std::move(star), std::move(storage)), visits});
       if (census.dominated || settings_.most_levels == 1) {
@@ -107,8 +107,8 @@ private:
         return;
       }
       const Grid &grid = grids_.back();
-      const bool as_it_is = number == 0 && (is_tiny(grid) || has_pores(census));
-      star = steps_.back().level->coarsen(as_it_is ? no_planes(grid) : choose_planes(grid, census), wants_smooth_weights(census, number));
+      const bool as_it_is = grids_.size() == 1 && (is_tiny(grid) || has_pores(census));
+      star = steps_.back().level->coarsen(as_it_is ? no_planes(grid) : choose_planes(grid, census));
       if (suits_direct_solver(star.grid)) {
         ending_ = "the last level is solved directly";
         if (move_to({1, 1, 1}, star)) end_with(star.stencil(), Coarsest::Kind::Direct);

@@ -26,9 +26,9 @@ bool Level<C>::touches_halo(const Triple &line) const
 }
 
 template <class C>
-Star<C> Level<C>::coarsen(const DroppedPlanes &dropped, bool smooth_weights)
+Star<C> Level<C>::coarsen(const DroppedPlanes &dropped)
 {
-  Star<C> coarse = transfer_.build(star_, dropped, smooth_weights);
+  Star<C> coarse = transfer_.build(star_, dropped);
   coarse_halo_ = coarse.halo;
   coarse_rhs_ = Field(coarse.layout());
   coarse_solution_ = Field(coarse.layout());

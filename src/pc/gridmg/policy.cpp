@@ -7,6 +7,11 @@ namespace {
 constexpr Index least_points_per_rank = 1000;
 // A box keeps its first plane, so thinner ones coarsen too slowly.
 constexpr Index least_width = 4;
+// A second visit to a level saves a fifth to a half of the iterations on rough media. It is made where it adds at most
+// this part of the finest level's work, which an eighth of the points does.
+constexpr Real most_added_work = 0.15;
+// No level is passed more often in a cycle, so that the messages still grow with the number of levels alone.
+constexpr Index most_passes = 4;
 // Two-valued random patches reach 2 to 3%, and the other media of the benchmark stay near 1% or below.
 constexpr Real most_checkers = 0.015;
 
@@ -19,12 +24,11 @@ bool suits_direct_solver(const Grid &grid) { return volume(grid.size) <= knob("D
 
 bool has_pores(const Census &census) { if (knob("V", 0)) printf("checkers %g\n", census.checkers); return census.checkers > knob("PORES", most_checkers); }
 
-bool wants_smooth_weights(const Census &, Index level) { return level >= knob("S", 0); }
-
-/// Only two levels are visited twice, so that the messages of a cycle still grow with the number of levels alone.
-Index visits_to(Index level, const Grid &grid, const Grid &above)
+Index visits_to(const Grid &grid, const std::vector<Grid> &above, Index passes)
 {
-  return level >= knob("W0", 2) && level <= knob("W1", 3) && knob("WR", 3) * volume(grid.size) <= volume(above.size) ? 2 : 1;
+  if (above.empty() || passes >= knob("WP", most_passes)) return 1;
+  const auto share = [&](const Grid &of) { return static_cast<Real>(volume(grid.size)) / static_cast<Real>(volume(of.size)); };
+  return share(above.back()) <= knob("WR", 1.0 / 3) && static_cast<Real>(passes) * share(above.front()) <= knob("WS", most_added_work) ? 2 : 1;
 }
 
 Triple ranks_for(const Grid &grid)

@@ -10,9 +10,8 @@ bool is_tiny(const Grid &grid);
 bool suits_direct_solver(const Grid &grid);
 /// Whether a coarser point would span regions that are not connected.
 bool has_pores(const Census &census);
-bool wants_smooth_weights(const Census &census, Index level);
-/// How often a cycle visits a level each time that it comes from the one above.
-Index visits_to(Index level, const Grid &grid, const Grid &above);
+/// How often a cycle visits a level each time that it comes from the one above, which it passes so many times.
+Index visits_to(const Grid &grid, const std::vector<Grid> &above, Index passes);
 /// The process grid on which a coarse level should lie.
 Triple ranks_for(const Grid &grid);
 

@@ -27,7 +27,7 @@ public:
   /// Chooses the matrix or its transpose, and the SIMD target, for the calls below.
   void prepare(bool transposed);
 
-  /// The ghosts of x must be zero. b may be x.
+  /// The ghosts of x must be zero.
   void forward_from_zero(const Rhs &b, const Field &x) const;
   /// In natural order. The ghosts of x and its next lines must be up to date.
   void forward(const Triple &line, const Rhs &b, const Field &x) const;

@@ -3,12 +3,12 @@
 namespace gridsweep::gridmg {
 
 template <class C>
-Star<C> Transfer<C>::build(const Star<C> &fine, const DroppedPlanes &dropped, bool smooth_weights)
+Star<C> Transfer<C>::build(const Star<C> &fine, const DroppedPlanes &dropped)
 {
   std::optional<Star<C>> coarse;
   for (int axis = 0; axis < 3; ++axis)
     if (std::find(dropped[axis].begin(), dropped[axis].end(), true) != dropped[axis].end())
-      coarse = coarsen(coarse ? *coarse : fine, axis, dropped[axis], smooth_weights, axes_[axis]);
+      coarse = coarsen(coarse ? *coarse : fine, axis, dropped[axis], axes_[axis]);
   if (!coarse) {
     coarse.emplace(fine.grid, fine.symmetric);
     fine.for_each_array(*coarse, [&](const auto &from, const auto &to) { std::copy_n(from.data(), fine.layout().size, to.data()); });
@@ -31,12 +31,12 @@ TransferLine<C> Transfer<C>::parents_of(const Triple &line, const Field &coarse)
   result.count = count_;
   result.a = x.a ? &x.a(line) : nullptr;
   result.b = x.b ? &x.b(line) : nullptr;
-  result.parent_count = 0;
+  int parent_count = 0;
   const auto [j, y_dropped] = y.plane(line[1]);
   const auto [k, z_dropped] = z.plane(line[2]);
   for (Index dk = 0; dk <= Index{z_dropped}; ++dk)
     for (Index dj = 0; dj <= Index{y_dropped}; ++dj)
-      result.parents[result.parent_count++] = {&coarse({0, j + dj, k + dk}),
+      result.parents[parent_count++] = {&coarse({0, j + dj, k + dk}),
                                                y_dropped ? &(dj == 0 ? y.a : y.b)({0, j, line[2]}) : nullptr,
                                                z_dropped ? &(dk == 0 ? z.a : z.b)({0, j + dj, k}) : nullptr};
   return result;

@@ -11,7 +11,7 @@ template <class C>
 class Transfer {
 public:
   /// Collective. Call once; returns the coarse star.
-  Star<C> build(const Star<C> &fine, const DroppedPlanes &dropped, bool smooth_weights);
+  Star<C> build(const Star<C> &fine, const DroppedPlanes &dropped);
 
   /// Chooses the SIMD target for the calls below.
   void prepare() { kernels_ = coarsening_kernels<C>(); }
