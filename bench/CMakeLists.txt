@@ -1,2 +1,4 @@
-add_executable(measure measure.cpp)
-target_link_libraries(measure PRIVATE gridsweep_problems gridsweep gridsweep_warnings)
+foreach(program measure communicate)
+  add_executable(${program} ${program}.cpp)
+  target_link_libraries(${program} PRIVATE gridsweep_problems gridsweep gridsweep_warnings)
+endforeach()

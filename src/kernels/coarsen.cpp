@@ -47,7 +47,7 @@ void weigh(const CoarseningLine<C> &line)
     if (line.closes_ring) lo = lo + up, up = zero;
     const auto inverse = ratio(in.constant(1), c);
     // Weights that are to sum to 1 do so exactly, which keeps singular parts singular on all levels.
-    const auto one = in.constant(1), larger = hn::Min(hn::Max(hn::Max(lo, up) * inverse, in.constant(0.5)), one);
+    const auto one = in.constant(1), larger = one - hn::Min(hn::Min(lo, up) * inverse, in.constant(0.5));
     const auto whole = hn::And(excess == zero, c > zero);
     in.store(hn::IfThenElse(whole, hn::IfThenElse(lo < up, one - larger, larger), lo * inverse), line.a);
     in.store(hn::IfThenElse(whole, hn::IfThenElse(lo < up, larger, one - larger), up * inverse), line.b);
@@ -59,8 +59,9 @@ void weigh(const CoarseningLine<C> &line)
 //   the parents' mutual coupling                    w (a - a') (b' - b) / 2, on top of lo b + up a - c a b,
 //   the lower parent's row sum                      w (a - a') (a + b - a' - b') / 2, on top of a s; the upper likewise.
 template <class C>
-void collapse(const CoarseningLine<C> &line)
+HWY_FLATTEN void collapse(const CoarseningLine<C> &arrays)
 {
+  const CoarseningLine<C> line = arrays; // a copy cannot be changed by the stores
   constexpr C largest_sum = std::numeric_limits<C>::max() / 1000; // penalties add up from level to level
   const C *last_a = line.a - line.step, *last_b = line.b - line.step; // of the point before the kept one
   for_each_access<WideOf<C>>(line.count, [&](auto in) HWY_ATTR {
@@ -86,7 +87,7 @@ void collapse(const CoarseningLine<C> &line)
       neighbour(axis.up, axis.step);
       neighbour(axis.last_down, -axis.step);
     }
-    const auto own = hn::MulAdd(a, in(line.sum.after), hn::MulAdd(b_before, in(line.sum.before), in(line.sum.kept)));
+    const auto own = hn::MulAdd(a, in(line.sum.after), hn::MulAdd(b_before, in(line.sum.before), hn::Max(in(line.sum.kept), zero)));
     in.store(hn::Min(own + hn::Max(half * sink, zero), in.constant(largest_sum)), line.coarse_sum);
     if (!line.coarse_up) return;
 
@@ -162,7 +163,8 @@ void interpolate_from(const TransferLine<C> &line, Real *x, Real *scratch)
       if (!run.paired) hn::StoreU(in(kept), Wide(), fine + run.fine + c);
       else hn::StoreInterleaved2(in(kept), in(a) * in(kept) + in(b) * in(kept + 1), Wide(), fine + run.fine + 2 * c);
     }
-  for_each_access(line.fine_count, [&](auto in) HWY_ATTR { in.add(in(fine), x); });
+  const Real *own = fine + line.lead;
+  for_each_access(line.fine_count, [&](auto in) HWY_ATTR { in.add(in(own), x); });
 }
 
 template <class C, bool Y, bool Z>
@@ -179,7 +181,7 @@ void restrict_to(const TransferLine<C> &line, const Real *r, Real *scratch)
   }
   Real *kept = scratch, *after = scratch + line.fine_count + line_slack + 1;
   const C *a = line.a, *b = line.b;
-  split_spilling(line.runs, r, kept, after);
+  split_spilling(line.runs, r - line.lead, kept, after);
   kept[line.count] = after[line.count] = after[-1] = 0;
   for_each_access(line.count + 1, [&](auto in) HWY_ATTR {
     __builtin_prefetch(a + in.first - line.count - prefetch_distance);

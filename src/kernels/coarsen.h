@@ -56,6 +56,7 @@ template <class C>
 struct TransferLine {
   Span<const KeptRun> runs; // none if x is not coarsened
   Index fine_count, count;
+  Index lead; // 1 if the runs and the coarse lines begin a point before the fine line
   const C *a, *b;
   std::array<Parent<C>, 4> parents;
 };
@@ -71,7 +72,7 @@ struct CoarseningKernels {
 
   /// x += P coarse. The scratch holds two fine lines, with their slack.
   void (*interpolate)(const TransferLine<C> &, Real *x, Real *scratch);
-  /// coarse += P^T r. The line r has slack.
+  /// coarse += P^T r. The line r has a zero before it, and zeros in its slack.
   void (*restrict_line)(const TransferLine<C> &, const Real *r, Real *scratch);
 };
 

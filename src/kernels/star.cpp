@@ -12,7 +12,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gridsweep::HWY_NAMESPACE {
 namespace {
 
-// The smoother factorizes a diagonal larger by this part. That bounds its inverse on singular chains, where it would be
+// The smoother factorizes a diagonal larger by this part of the couplings. That bounds its inverse on singular chains, where it would be
 // exact, and costs only the errors that reach further than 100 points, which the coarser levels take.
 constexpr Real inflation = 1e-4;
 // Each step of the pivots' recurrence shrinks its terms by the inflation at most, so this many stay within range.
@@ -62,7 +62,7 @@ void convert(const StarArrays<C> &star, Index at, const StencilLine &from)
       sum = sum - (upper + lower);
       largest = hn::Max(largest, hn::Max(upper, lower));
     }
-    in.store(hn::IfThenElse(largest > zero, hn::IfThenElseZero(sum > in.constant(rounding) * diagonal, sum), diagonal), star.sum + at);
+    in.store(hn::IfThenElse(largest > zero, hn::IfThenElseZero(sum > in.constant(rounding) * diagonal, sum), hn::Neg(hn::Abs(diagonal))), star.sum + at);
   });
 }
 
@@ -76,12 +76,12 @@ void factorize(const StarArrays<C> &star, Index at, const Real *extra, Real *scr
   constexpr Real least_pivot = std::numeric_limits<C>::min() / inflation; // below it, a point is a whole singular part
   inverse[-1] = 0;
   for_each_access(line.count, [&](auto in) HWY_ATTR {
-    auto diagonal = in(line.sum);
-    for (int a = 0; a <= Across; ++a) diagonal = diagonal + in(line.upper[a]) + in(line.lower[a]);
-    auto d = hn::MulAdd(diagonal, in.constant(1 + inflation), in(extra));
+    auto weight = in.constant(0);
+    for (int a = 0; a <= Across; ++a) weight = weight + in(line.upper[a]) + in(line.lower[a]);
+    auto d = hn::MulAdd(weight, in.constant(1 + inflation), hn::Abs(in(line.sum)) + in(extra));
     for (int a = 1; a <= Across; ++a)
       d = hn::NegMulAdd(in(line.lower[a]) * in(line.inverse_pivot - line.step[a]), in(line.upper[a] - line.step[a]), d);
-    in.store(hn::IfThenElseZero(hn::Abs(d) > in.constant(least_pivot), in.constant(1) / d), inverse);
+    in.store(hn::IfThenElseZero(d > in.constant(least_pivot), in.constant(1) / d), inverse);
   });
   for_each_access(line.count, [&](auto in) HWY_ATTR {
     in.store(in(line.lower[0]) * in(inverse) * (in(line.upper[0] - 1) * in(inverse - 1)), g);
@@ -131,8 +131,9 @@ void forward(const StarArrays<C> &star, Index at, LineRhs b, Real *x, std::array
     __builtin_prefetch(line.sum + ahead);
     __builtin_prefetch(line.inverse_pivot + ahead);
     __builtin_prefetch(b.values + ahead);
-    const auto inverse = in(line.inverse_pivot), old = in(x), along = in(line.lower[0]);
-    auto diagonal = in(line.sum) + along, sum = in.constant(b.scale) * in(b.values), later = in.constant(0);
+    const auto inverse = in(line.inverse_pivot), along = in(line.lower[0]), row_sum = in(line.sum);
+    const auto old = hn::IfThenZeroElse(row_sum < in.constant(0), in(x));
+    auto diagonal = row_sum + along, sum = in.constant(b.scale) * in(b.values), later = in.constant(0);
     for (int a = 0; a <= Across; ++a) {
       const auto upper = in(line.upper[a]);
       diagonal = diagonal + upper;
@@ -183,13 +184,13 @@ void residual(const StarArrays<C> &star, Index at, LineRhs b, const Real *x, Rea
   for_each_access<Wide, -1>(line.count, [&](auto in) HWY_ATTR {
     __builtin_prefetch(line.sum + in.first - prefetch_distance);
     __builtin_prefetch(b.values + in.first - prefetch_distance);
-    const auto own = in(x);
-    auto sum = hn::NegMulAdd(in(line.sum), own, in.constant(b.scale) * in(b.values)), more = in.constant(0);
+    const auto own = in(x), row_sum = in(line.sum);
+    auto sum = hn::NegMulAdd(row_sum, own, in.constant(b.scale) * in(b.values)), more = in.constant(0);
     for (int a = 0; a <= Across; ++a) {
       sum = hn::MulAdd(in(line.upper[a]), in(x + line.step[a]) - own, sum);
       more = hn::MulAdd(in(line.lower[a]), in(x - line.step[a]) - own, more);
     }
-    in.store(sum + more, r);
+    in.store(hn::IfThenZeroElse(row_sum < in.constant(0), sum + more), r);
   });
 }
 

@@ -1,6 +1,7 @@
 // The kernels of one level of gridmg, for one line along x at a time. The level is a star stencil with couplings
 // w = -a_ij >= 0 and row sums s, kept as type C. Its diagonal is never stored: rebuilt as s + sum of w, it leaves the
 // smooth errors their exact small residuals whatever the precision. Vectors and their arithmetic are Real.
+// A negative s marks a fixed row with the diagonal -s. The smoother solves it, and the coarser levels never see it.
 #pragma once
 
 #include "kernels/algebra.h"
@@ -48,7 +49,7 @@ struct StarCensus {
 /// `at` is the offset of a line in the arrays, and `x` points at the first point of a vector with their layout.
 template <class C>
 struct StarKernels {
-  /// Fills a line of the star, but for its pivots. A point with no couplings keeps its diagonal, of either sign.
+  /// Fills a line of the star, but for its pivots.
   void (*convert)(const StarArrays<C> &, Index at, const StencilLine &);
   /// In natural order: p = d - sum over the earlier neighbours of w w' / p. `extra`, by point, is added to d.
   /// The scratch holds two lines and one entry.

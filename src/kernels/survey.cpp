@@ -15,7 +15,7 @@ LineSurvey survey(Index count, const Real *diagonal, const LineTerms &couplings,
 {
   const Wide tag;
   const Vector zero = hn::Zero(tag), huge = hn::Set(tag, std::numeric_limits<Real>::max());
-  Vector least = huge, smallest = huge, largest = zero, heaviest = zero, highest = zero, lowest = zero, wrong = zero, deficit = zero;
+  Vector least = huge, smallest = huge, largest = zero, lightest = huge, heaviest = zero, highest = zero, lowest = zero, wrong = zero, deficit = zero;
   for_each_access(count, [&](auto in) HWY_ATTR {
     const auto centre = in(diagonal), size = hn::Abs(centre);
     auto sum = zero, weight = zero;
@@ -30,12 +30,14 @@ LineSurvey survey(Index count, const Real *diagonal, const LineTerms &couplings,
     deficit = hn::Max(deficit, weight - (size + margin));
     smallest = hn::Min(smallest, hn::IfThenElse(size > zero, size, huge));
     largest = hn::Max(largest, size);
+    lightest = hn::Min(lightest, hn::IfThenElse(weight > zero, weight, huge));
     heaviest = hn::Max(heaviest, weight);
     highest = hn::Max(highest, if_coupled);
     lowest = hn::Min(lowest, if_coupled);
   });
   magnitudes.smallest_diagonal = std::min(magnitudes.smallest_diagonal, hn::GetLane(hn::MinOfLanes(tag, smallest)));
   magnitudes.largest_diagonal = std::max(magnitudes.largest_diagonal, hn::GetLane(hn::MaxOfLanes(tag, largest)));
+  magnitudes.lightest_couplings = std::min(magnitudes.lightest_couplings, hn::GetLane(hn::MinOfLanes(tag, lightest)));
   magnitudes.heaviest_couplings = std::max(magnitudes.heaviest_couplings, hn::GetLane(hn::MaxOfLanes(tag, heaviest)));
   magnitudes.positive |= !hn::AllFalse(tag, highest > zero);
   magnitudes.negative |= !hn::AllFalse(tag, lowest < zero);

@@ -10,7 +10,7 @@ namespace gridsweep {
 /// Of the rows of a matrix.
 struct Magnitudes {
   Real smallest_diagonal = std::numeric_limits<Real>::max(), largest_diagonal = 0; // that are not zero
-  Real heaviest_couplings = 0;                                                     // summed over a row
+  Real lightest_couplings = std::numeric_limits<Real>::max(), heaviest_couplings = 0; // summed over a row that has any
   bool positive = false, negative = false; // whether rows with couplings have diagonals of that sign
 };
 

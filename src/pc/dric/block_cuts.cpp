@@ -8,6 +8,7 @@ namespace {
 
 constexpr Real least_jump = 8;        // between the diagonal entries of neighbours
 constexpr Real least_coverage = 0.02; // of a plane
+constexpr Index always_affordable = 32; // planes along an axis
 
 /// For each axis and each plane across it, at how many points the coefficients jump on the way into the plane.
 std::array<std::vector<Real>, 3> count_jumps(const Stencil &stencil)
@@ -41,15 +42,17 @@ std::array<std::vector<Real>, 3> count_jumps(const Stencil &stencil)
   return counts;
 }
 
-/// None if they are so many that the medium is simply rough.
-std::set<Index> jump_planes(const std::vector<Real> &counts, Index plane_size)
+/// None if they are so many that the medium is simply rough, or winds: they may double the blocks
+/// along an axis, but no more.
+std::set<Index> jump_planes(const std::vector<Real> &counts, Index plane_size, Index width)
 {
   const Real threshold =
       std::max(*std::max_element(counts.begin(), counts.end()) / 2, least_coverage * static_cast<Real>(plane_size));
   std::set<Index> planes;
   for (std::size_t i = 0; i < counts.size(); ++i)
     if (counts[i] >= threshold) planes.insert(static_cast<Index>(i));
-  return 2 * planes.size() <= counts.size() ? planes : std::set<Index>();
+  const auto size = static_cast<Index>(counts.size()), found = static_cast<Index>(planes.size());
+  return found <= std::min(size / 2, std::max(size / width, always_affordable)) ? planes : std::set<Index>();
 }
 
 } // namespace
@@ -60,7 +63,7 @@ Grid::Cuts block_cuts(const Stencil &stencil, Index width)
   const auto counts = count_jumps(stencil);
   Grid::Cuts cuts;
   for (int axis = 0; axis < 3; ++axis) {
-    std::set<Index> required = jump_planes(counts[axis], volume(grid.size) / grid.size[axis]);
+    std::set<Index> required = jump_planes(counts[axis], volume(grid.size) / grid.size[axis], width);
     required.insert(grid.cuts[axis].begin(), grid.cuts[axis].end());
     cuts[axis] = {0};
     for (const Index end : required) {

@@ -10,7 +10,7 @@ class Coarsening {
 public:
   Coarsening(const Star<C> &fine, int axis, const std::vector<bool> &dropped, AxisWeights<C> &weights)
       : fine_(fine), axis_(axis), weights_(weights), coarse_(without_planes(fine.grid, axis, dropped), fine.symmetric),
-        kernels_(coarsening_kernels<C>()), line_size_(fine.extent()[0] + line_slack), scratch_(2 * most_splits * line_size_ + 1, 0),
+        kernels_(coarsening_kernels<C>()), line_size_(fine.extent()[0] + line_slack + 2), scratch_(2 * most_splits * line_size_ + 2, 0),
         ones_(coarse_.extent()[0], 1), zeros_(coarse_.extent()[0], 0)
   {
     list_planes(dropped);
@@ -33,17 +33,30 @@ private:
 
   void list_planes(const std::vector<bool> &dropped)
   {
-    for (Index i = 0; i < fine_.extent()[axis_]; ++i) {
-      const bool is_dropped = dropped[fine_.grid.box.start[axis_] + i];
-      if (is_dropped) followed_.back() = 1;
-      else kept_.push_back(i), followed_.push_back(0);
-      weights_.planes.push_back({static_cast<Index>(kept_.size()) - 1, is_dropped});
-    }
+    const auto is_dropped = [&](Index i) { return fine_.grid.box.start[axis_] + i < fine_.grid.size[axis_] && dropped[fine_.grid.box.start[axis_] + i]; };
+    const Index lead = weights_.lead = is_dropped(0);
     std::vector<KeptRun> &runs = weights_.runs;
-    for (std::size_t c = 0; c < kept_.size(); ++c) {
-      if (runs.empty() || runs.back().paired != (followed_[c] > 0)) runs.push_back({kept_[c], static_cast<Index>(c), 0, followed_[c] > 0});
-      ++runs.back().count;
+    if (lead > 0) runs.push_back({0, 0, 1, true});
+    for (Index i = 0; i < fine_.extent()[axis_]; ++i) {
+      if (!is_dropped(i)) {
+        if (runs.empty() || runs.back().paired != is_dropped(i + 1))
+          runs.push_back({i + lead, static_cast<Index>(kept_.size()) + lead, 0, is_dropped(i + 1)});
+        ++runs.back().count;
+        kept_.push_back(i);
+        followed_.push_back(is_dropped(i + 1));
+      }
+      weights_.planes.push_back({static_cast<Index>(kept_.size()) - 1, is_dropped(i)});
     }
+  }
+
+  /// The row sums of the upper parents. One beyond the ghosts is out of reach, and the dropped point's own stands in.
+  const C *next_sums(const Around<C> &sum, Index plane) const
+  {
+    const auto in_reach = [&](Index c) { return followed_[c] > 0 && kept_[c] + 2 <= fine_.extent()[axis_]; };
+    if (axis_ > 0) return sum.after + (in_reach(plane) ? fine_.layout().stride[axis_] : 0);
+    const Index last = coarse_.extent()[0] - 1;
+    if (!in_reach(last)) const_cast<C *>(sum.kept)[last + 1] = sum.after[last]; // a copy in the scratch
+    return sum.kept + 1;
   }
 
   Around<C> around(const BasicField<C> &array, const Triple &fine_line)
@@ -51,8 +64,9 @@ private:
     const C *values = &array(fine_line);
     const Index step = fine_.layout().stride[axis_];
     if (axis_ > 0) return {values, values + step, values - step};
-    C *kept = scratch_.data() + 1 + 2 * splits_++ * line_size_, *after = kept + line_size_;
-    kernels_.split({weights_.runs.data(), weights_.runs.data() + weights_.runs.size()}, values, kept, after);
+    C *kept = scratch_.data() + 2 + 2 * splits_++ * line_size_, *after = kept + line_size_;
+    const Index lead = weights_.lead;
+    kernels_.split({weights_.runs.data(), weights_.runs.data() + weights_.runs.size()}, values - lead, kept - lead, after - lead);
     return {kept, after, after - 1};
   }
 
@@ -60,7 +74,7 @@ private:
   CoarseningLine<C> at(const Triple &line, bool with_planes)
   {
     Triple from = line;
-    from[axis_] = kept_[line[axis_]];
+    if (axis_ > 0) from[axis_] = kept_[line[axis_]];
     splits_ = 0;
     const auto place = [&](const BasicField<C> &array) { return array ? &array(line) : nullptr; };
     const bool vanishes = coarse_.grid.size[axis_] == 1, followed = followed_[line[axis_]] > 0;
@@ -70,7 +84,7 @@ private:
     result.dropped = axis_ == 0 ? followed_.data() : followed ? ones_.data() : zeros_.data();
     result.closes_ring = vanishes && fine_.grid.periodic[axis_];
     result.sum = around(fine_.sum, from);
-    result.next_sum = axis_ == 0 ? result.sum.kept + 1 : result.sum.after + (followed ? fine_.layout().stride[axis_] : 0);
+    result.next_sum = next_sums(result.sum, line[axis_]);
     result.up = around(fine_.up[axis_], from);
     result.down = fine_.symmetric ? result.up : around(fine_.down(axis_), from);
     result.a = place(weights_.a);

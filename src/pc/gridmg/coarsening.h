@@ -17,7 +17,8 @@ struct AxisWeights {
   Plane plane(Index fine) const { return planes.empty() ? Plane{fine, false} : planes[fine]; }
 
   std::vector<Plane> planes; // none if the axis is not coarsened
-  std::vector<KeptRun> runs;
+  Index lead = 0;            // 1 if the first plane is dropped, so that its lower parent is a ghost
+  std::vector<KeptRun> runs; // counted from that ghost
   BasicField<C> a, b; // on the grid that remains after this axis, with ghosts
 };
 

@@ -1,7 +1,6 @@
 #include "pc/gridmg/coarsest.h"
 
 #include "grid/singular_parts.h"
-#include "petsc/collective.h"
 #include "petsc/log.h"
 
 #include <cmath>
@@ -12,17 +11,15 @@ namespace {
 /// Row sums that are zero on the finest level stay so, up to the rounding of a Galerkin product.
 constexpr Real rounding = 4096 * PETSC_MACHINE_EPSILON;
 
-/// A point with no couplings may be a whole singular part with a zero diagonal, or a solid cell of either sign.
+/// A zero on the diagonal is a solid cell, or a whole singular part in one point.
 Index make_regular(Stencil &matrix)
 {
   const Field scale(matrix.layout()), &diagonal = matrix.field(centre_slot);
-  Real isolated = 0;
   for_each_point(matrix.extent(), [&](const Triple &p) {
-    isolated += diagonal(p) == 0;
     if (diagonal(p) == 0) diagonal(p) = 1;
     scale(p) = diagonal(p);
   });
-  return std::lround(global_sum(matrix.grid().comm, isolated)) + ground_singular_parts(matrix, scale, rounding);
+  return ground_singular_parts(matrix, scale, rounding);
 }
 
 /// One cycle, which is a fixed symmetric map. On pores, hypre's sparser hierarchy takes two thirds of its default's time.

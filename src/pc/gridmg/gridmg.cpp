@@ -79,7 +79,7 @@ gridmg::Hierarchy::Settings GridMg::choose_settings()
   const bool single = resolve_precision(grid_.grid().comm, volume(grid_.extent()), chosen_.precision) == GRIDSWEEP_PRECISION_SINGLE &&
                       scale * rows.smallest_diagonal > least_for_single && scale * rows.largest_diagonal < most_for_single;
   chosen_.precision = single ? GRIDSWEEP_PRECISION_SINGLE : GRIDSWEEP_PRECISION_DOUBLE;
-  return {chosen_.levels.value_or(PETSC_MAX_INT), chosen_.smooth, single, rows.negative ? -scale : scale};
+  return {chosen_.levels.value_or(PETSC_MAX_INT), chosen_.smooth, single, rows.negative ? -scale : scale, rows.heaviest_couplings / rows.lightest_couplings};
 }
 
 void GridMg::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const

@@ -109,7 +109,7 @@ private:
       const Grid &grid = grids_.back();
       const bool as_it_is = grids_.size() == 1 && (is_tiny(grid) || has_pores(census));
       star = steps_.back().level->coarsen(as_it_is ? no_planes(grid) : choose_planes(grid, census));
-      if (suits_direct_solver(star.grid)) {
+      if (suits_direct_solver(star.grid, settings_.contrast)) {
         ending_ = "the last level is solved directly";
         if (move_to({1, 1, 1}, star)) end_with(star.stencil(), Coarsest::Kind::Direct);
         return;

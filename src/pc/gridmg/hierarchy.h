@@ -14,6 +14,7 @@ public:
     Index smoothing_steps;
     bool single; // precision of the coefficients
     Real scale;  // that makes the diagonal positive, and the strongest couplings about 1
+    Real contrast; // between the couplings of the rows
   };
 
   /// The stencil must be a shared star. `pc` lends its options.

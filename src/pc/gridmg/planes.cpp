@@ -16,9 +16,10 @@ DroppedPlanes planes_above(const Grid &grid, const Census &census, Real threshol
 {
   DroppedPlanes dropped = no_planes(grid);
   for (int axis = 0; axis < 3; ++axis)
-    for (Index slab = 0; slab < grid.processes[axis]; ++slab)
-      for (Index i = grid.cuts[axis][slab] + 1; i < grid.cuts[axis][slab + 1]; ++i)
-        dropped[axis][i] = !dropped[axis][i - 1] && census.strength[axis][i] >= threshold;
+    for (Index i = 1; i < grid.size[axis]; ++i) {
+      const Index slab = slab_of(grid.cuts[axis], i), width = grid.cuts[axis][slab + 1] - grid.cuts[axis][slab];
+      dropped[axis][i] = !dropped[axis][i - 1] && census.strength[axis][i] >= threshold && width > 1;
+    }
   return dropped;
 }
 
@@ -80,7 +81,7 @@ DroppedPlanes no_planes(const Grid &grid)
 
 DroppedPlanes choose_planes(const Grid &grid, const Census &census)
 {
-  for (Real threshold = knob("TH", least_strength); threshold > PETSC_SQRT_MACHINE_EPSILON; threshold /= 2)
+  for (Real threshold = least_strength; threshold > PETSC_SQRT_MACHINE_EPSILON; threshold /= 2)
     if (DroppedPlanes dropped = planes_above(grid, census, threshold); remaining_share(dropped) <= most_remaining) return dropped;
   return planes_above(grid, census, 0);
 }

@@ -5,7 +5,7 @@
 
 namespace gridsweep::gridmg {
 
-/// For each axis and each plane across it, on all ranks. The first plane of a rank's box is always kept, and no two
+/// For each axis and each plane across it, on all ranks. Plane 0 is kept, and so is a rank's only plane. No two
 /// dropped ones are neighbours.
 using DroppedPlanes = std::array<std::vector<bool>, 3>;
 

@@ -3,13 +3,19 @@
 namespace gridsweep::gridmg {
 namespace {
 
+// Up to these sizes a factorization hardly shows in the set-up of a million unknowns.
+constexpr Index largest_direct_plane = 1100, largest_direct_cube = 400;
+// A cube of 7 points a side can miss whole inclusions, which triples the iterations. On a rough medium that is worth a
+// factorization that adds a tenth to the set-up.
+constexpr Index largest_direct_rough_cube = 3000;
+constexpr Real rough_contrast = 100;
 // With fewer points, a rank's sweeps take less time than its messages, and most of its points lie at a cut.
 constexpr Index least_points_per_rank = 1000;
-// A box keeps its first plane, so thinner ones coarsen too slowly.
+// Thinner boxes would soon be down to the one plane that each must keep.
 constexpr Index least_width = 4;
 // A second visit to a level saves a fifth to a half of the iterations on rough media. It is made where it adds at most
 // this part of the finest level's work, which an eighth of the points does.
-constexpr Real most_added_work = 0.15;
+constexpr Real most_added_work = 0.15, most_revisited_share = 1.0 / 3; // of the level above
 // No level is passed more often in a cycle, so that the messages still grow with the number of levels alone.
 constexpr Index most_passes = 4;
 // Two-valued random patches reach 2 to 3%, and the other media of the benchmark stay near 1% or below.
@@ -19,16 +25,19 @@ constexpr Real most_checkers = 0.015;
 
 bool is_tiny(const Grid &grid) { return volume(grid.size) <= 128; }
 
-/// Larger exact solves save iterations on rough media, but the factorization then shows in the set-up.
-bool suits_direct_solver(const Grid &grid) { return volume(grid.size) <= knob("DIRECT", grid.size[2] > 1 ? 400 : 1100); }
+bool suits_direct_solver(const Grid &grid, Real contrast)
+{
+  if (std::min({grid.size[0], grid.size[1], grid.size[2]}) == 1) return volume(grid.size) <= largest_direct_plane;
+  return volume(grid.size) <= (contrast > rough_contrast ? largest_direct_rough_cube : largest_direct_cube);
+}
 
-bool has_pores(const Census &census) { if (knob("V", 0)) printf("checkers %g\n", census.checkers); return census.checkers > knob("PORES", most_checkers); }
+bool has_pores(const Census &census) { return census.checkers > most_checkers; }
 
 Index visits_to(const Grid &grid, const std::vector<Grid> &above, Index passes)
 {
-  if (above.empty() || passes >= knob("WP", most_passes)) return 1;
+  if (above.empty() || passes >= most_passes) return 1;
   const auto share = [&](const Grid &of) { return static_cast<Real>(volume(grid.size)) / static_cast<Real>(volume(of.size)); };
-  return share(above.back()) <= knob("WR", 1.0 / 3) && static_cast<Real>(passes) * share(above.front()) <= knob("WS", most_added_work) ? 2 : 1;
+  return share(above.back()) <= most_revisited_share && static_cast<Real>(passes) * share(above.front()) <= most_added_work ? 2 : 1;
 }
 
 Triple ranks_for(const Grid &grid)

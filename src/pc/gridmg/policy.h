@@ -7,7 +7,7 @@ namespace gridsweep::gridmg {
 
 /// Whether the finest level is too small to be worth coarsening.
 bool is_tiny(const Grid &grid);
-bool suits_direct_solver(const Grid &grid);
+bool suits_direct_solver(const Grid &grid, Real contrast);
 /// Whether a coarser point would span regions that are not connected.
 bool has_pores(const Census &census);
 /// How often a cycle visits a level each time that it comes from the one above, which it passes so many times.

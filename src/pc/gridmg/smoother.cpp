@@ -15,7 +15,7 @@ Smoother<C>::Smoother(const Star<C> &star, BasicField<C> storage)
 template <class C>
 void Smoother<C>::factorize()
 {
-  const Real cut_share = knob("CUT", 0.5);
+  constexpr Real cut_share = 0.5; // 0 costs up to 3 more iterations on 16 ranks, and 1 up to 1
   const Triple &extent = star_.extent();
   const Index count = extent[0];
   std::vector<Real> extra(count), scratch(2 * count + 1);

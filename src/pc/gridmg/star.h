@@ -4,7 +4,6 @@
 #include "kernels/star.h"
 
 namespace gridsweep::gridmg {
-inline double knob(const char *name, double value) { const char *text = getenv(name); return text ? atof(text) : value; }
 
 /// The matrix of a level, as kernels/star.h describes it, all zero at first.
 template <class C>
@@ -58,7 +57,7 @@ struct Star {
   {
     Stencil::Fields fields;
     const Field &diagonal = fields[centre_slot] = Field(layout());
-    for_each_point(extent(), [&](const Triple &p) { diagonal(p) = sum(p); });
+    for_each_point(extent(), [&](const Triple &p) { diagonal(p) = std::abs(sum(p)); });
     for (const int axis : axes) {
       if (grid.size[axis] == 1) continue;
       const Field &after = fields[slot_of(along(axis))] = Field(layout());

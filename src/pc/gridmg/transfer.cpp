@@ -15,8 +15,8 @@ Star<C> Transfer<C>::build(const Star<C> &fine, const DroppedPlanes &dropped)
   }
   fine_count_ = fine.extent()[0];
   count_ = coarse->extent()[0];
-  input_ = Buffer<Real>(fine_count_ + line_slack, 0);
-  scratch_ = Buffer<Real>(2 * (fine_count_ + line_slack + 1), 0);
+  input_ = Buffer<Real>(input_start + fine_count_ + line_slack, 0);
+  scratch_ = Buffer<Real>(2 * (fine_count_ + line_slack + 2), 0);
   prepare();
   return std::move(*coarse);
 }
@@ -28,17 +28,18 @@ TransferLine<C> Transfer<C>::parents_of(const Triple &line, const Field &coarse)
   TransferLine<C> result;
   result.runs = {x.runs.data(), x.runs.data() + x.runs.size()};
   result.fine_count = fine_count_;
-  result.count = count_;
-  result.a = x.a ? &x.a(line) : nullptr;
-  result.b = x.b ? &x.b(line) : nullptr;
+  result.count = count_ + x.lead;
+  result.lead = x.lead;
+  result.a = x.a ? &x.a(line) - x.lead : nullptr;
+  result.b = x.b ? &x.b(line) - x.lead : nullptr;
   int parent_count = 0;
   const auto [j, y_dropped] = y.plane(line[1]);
   const auto [k, z_dropped] = z.plane(line[2]);
   for (Index dk = 0; dk <= Index{z_dropped}; ++dk)
     for (Index dj = 0; dj <= Index{y_dropped}; ++dj)
-      result.parents[parent_count++] = {&coarse({0, j + dj, k + dk}),
-                                               y_dropped ? &(dj == 0 ? y.a : y.b)({0, j, line[2]}) : nullptr,
-                                               z_dropped ? &(dk == 0 ? z.a : z.b)({0, j + dj, k}) : nullptr};
+      result.parents[parent_count++] = {&coarse({-x.lead, j + dj, k + dk}),
+                                               y_dropped ? &(dj == 0 ? y.a : y.b)({-x.lead, j, line[2]}) : nullptr,
+                                               z_dropped ? &(dk == 0 ? z.a : z.b)({-x.lead, j + dj, k}) : nullptr};
   return result;
 }
 
@@ -51,7 +52,7 @@ void Transfer<C>::interpolate(const Triple &line, const Field &coarse, const Fie
 template <class C>
 void Transfer<C>::restrict_line(const Triple &line, const Field &coarse) const
 {
-  kernels_.restrict_line(parents_of(line, coarse), input_.data(), scratch_.data());
+  kernels_.restrict_line(parents_of(line, coarse), input(), scratch_.data());
 }
 
 template class Transfer<float>;

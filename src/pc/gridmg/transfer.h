@@ -18,11 +18,13 @@ public:
   /// x += P coarse, for which the ghosts of `coarse` must be up to date.
   void interpolate(const Triple &line, const Field &coarse, const Field &x) const;
   /// Where restrict_line() expects its input.
-  Real *input() const { return input_.data(); }
+  Real *input() const { return input_.data() + input_start; }
   /// coarse += P^T input, of which a part goes to the ghosts.
   void restrict_line(const Triple &line, const Field &coarse) const;
 
 private:
+  static constexpr Index input_start = 8; // leaves zeros before it, and keeps it aligned
+
   TransferLine<C> parents_of(const Triple &line, const Field &coarse) const;
 
   std::array<AxisWeights<C>, 3> axes_;
