@@ -59,7 +59,7 @@ record: everything
 	$(compile) --target record_examples
 
 bench: configure
-	$(compile) --target measure
+	$(compile) --target measure communicate
 	@cmake/install-packages.sh bench
 	$(PYTHON) bench/run.py $(BUILD) $(SUITES)
 	$(PYTHON) bench/report.py $(BUILD) docs

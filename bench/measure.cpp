@@ -14,10 +14,11 @@ using problems::System;
 
 constexpr const char *help = "Times a solver on a problem of the examples: diffusion, or with -gordon <1..9> or\n"
                              "-meurant <name> one of theirs, or with -spe10 <file> model 2 of SPE10.\n"
-                             "  -time_limit <seconds> for the solve\n\n";
+                             "  -time_limit <seconds> for the solve\n"
+"  -brief leaves out the times of the parts\n\n";
 
 // The passes of a fused iteration.
-constexpr std::array pass_events{"GSCGDirection", "GSCGResidual", "GSSweeps"};
+constexpr std::array pass_events{"GSCGDirection", "GSCGResidual", "GSCycle", "GSCheckCopy"};
 
 struct Result {
   double setup = 0, solve = 0, apply = 0, product = 0, next_setup = 0, next_solve = 0; // seconds
@@ -26,6 +27,13 @@ struct Result {
   PetscInt iterations = 0;
   PetscReal residual = 0;
 };
+
+bool brief()
+{
+  PetscBool given = PETSC_FALSE;
+  (void)PetscOptionsHasName(nullptr, nullptr, "-brief", &given);
+  return given == PETSC_TRUE;
+}
 
 struct Deadline {
   double time = 0;
@@ -38,7 +46,7 @@ PetscErrorCode test_with_deadline(KSP ksp, PetscInt iteration, PetscReal norm, K
   const auto &deadline = *static_cast<const Deadline *>(context);
   PetscFunctionBeginUser;
   PetscCall(KSPConvergedDefault(ksp, iteration, norm, reason, deadline.default_test));
-  if (iteration % 8 != 7 || *reason != KSP_CONVERGED_ITERATING) PetscFunctionReturn(PETSC_SUCCESS);
+  if (iteration % 4 != 3 || *reason != KSP_CONVERGED_ITERATING) PetscFunctionReturn(PETSC_SUCCESS);
   int late = MPI_Wtime() > deadline.time;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &late, 1, MPI_INT, MPI_MAX, PETSC_COMM_WORLD));
   if (late) *reason = KSP_DIVERGED_ITS;
@@ -111,7 +119,7 @@ PetscErrorCode run(const System &system, Vec solution, Result &result)
     PetscCall(KSPSolve(ksp, system.rhs, solution));
     result.next_solve = seconds_since(again);
   }
-  PetscCall(time_parts(system, ksp, solution, result));
+  if (!brief()) PetscCall(time_parts(system, ksp, solution, result));
   PetscCall(KSPDestroy(&ksp));
   PetscCall(PetscFree(deadline.default_test));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -152,15 +160,15 @@ PetscErrorCode benchmark()
   PetscCall(VecGetLocalSize(solution, &own_unknowns));
   recall_free_pages(std::size_t{600} * own_unknowns); // more than most solvers take
   PetscCall(run(system, solution, r));
-  const double vector_bytes = static_cast<double>(unknowns) * sizeof(PetscScalar), triad = triad_bandwidth();
+  const double vector_bytes = static_cast<double>(unknowns) * sizeof(PetscScalar), triad = brief() ? 0 : triad_bandwidth();
   PetscCall(PetscPrintf(PETSC_COMM_WORLD,
                         "unknowns,iterations,residual,setup_ms,solve_ms,apply_ms,matmult_ms,next_setup_ms,"
-                        "setup_vectors,peak_vectors,direction_ms,residual_ms,sweeps_ms,triad_gbs,next_solve_ms\n"
+                        "setup_vectors,peak_vectors,direction_ms,residual_ms,cycle_ms,check_ms,triad_gbs,next_solve_ms\n"
                         "%" PetscInt_FMT ",%" PetscInt_FMT
-                        ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
+                        ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
                         unknowns, r.iterations, double{r.residual}, 1e3 * r.setup, 1e3 * r.solve, 1e3 * r.apply,
                         1e3 * r.product, 1e3 * r.next_setup, r.setup_memory / vector_bytes, r.memory / vector_bytes,
-                        1e3 * r.passes[0], 1e3 * r.passes[1], 1e3 * r.passes[2], triad / 1e9, 1e3 * r.next_solve));
+                        1e3 * r.passes[0], 1e3 * r.passes[1], 1e3 * r.passes[2], 1e3 * r.passes[3], triad / 1e9, 1e3 * r.next_solve));
   PetscCall(VecDestroy(&solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

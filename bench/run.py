@@ -4,51 +4,102 @@ usage: run.py BUILD [SUITE...]
 """
 
 import csv
+import gzip
 import os
 import subprocess
 import sys
 from pathlib import Path
 
-from results import Result
-from suites import SUITES, Case
+from results import Result, cmake_path, is_peer
+from suites import DEFAULT_SUITES, RACE_SIZES, SCALING_MEDIA, SCALING_RANKS, SUITES, Case
 
 MOST_RUNS = 3
-ENOUGH_SECONDS = 2.5
+ENOUGH_SECONDS = 1.5
+# A peer that takes this many times as long as the best so far has lost, whatever the noise.
+CLEAR_DEFEAT = 1.25
+# Huge pages for all that the solvers take from malloc().
+ENVIRONMENT = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+               "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+OVERSUBSCRIBED = {**ENVIRONMENT, "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1",
+                  "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
+
+Rows = list[dict[str, str]]
 
 
-def measure(build: Path, case: Case, solver: str) -> Result:
+def launch(program: Path, ranks: int, options: str, environment: dict[str, str]) -> Rows:
+    command = ["mpiexec", "-n", str(ranks), str(program), *options.split()]
+    output = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return list(csv.DictReader(output.splitlines()))
+
+
+def measure(build: Path, case: Case, solver: str, options: str, to_beat: float) -> Result:
     """The fastest of a few runs, each in a process of its own."""
-    command = ["mpiexec", "-n", str(case.ranks), str(build / "bench" / "measure"), *case.problem.split(),
-               *case.solvers[solver].split()]
-    environment = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
     runs: list[Result] = []
     while len(runs) < MOST_RUNS and sum(run.seconds for run in runs) < ENOUGH_SECONDS:
-        output = subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
-        runs.append(Result({"problem": case.label, "ranks": str(case.ranks), "solver": solver,
-                            **next(csv.DictReader(output.splitlines()))}))
+        row = launch(build / "bench" / "measure", case.ranks, f"{options} {case.solvers[solver]}", ENVIRONMENT)[0]
+        runs.append(Result({"problem": case.label, "ranks": str(case.ranks), "solver": solver, **row}))
+        if runs[-1].seconds > CLEAR_DEFEAT * to_beat or (case.race and solver == "dric"):
+            break
     return min(runs, key=lambda run: run.seconds)
 
 
-def run_suite(build: Path, name: str) -> None:
-    rows: list[dict[str, str]] = []
+def unpack_spe10(build: Path) -> Path | None:
+    packed, plain = cmake_path(build, "GRIDSWEEP_DATA_DIR") / "spe10_model2_perm.dat.gz", build / "bench" / "spe10.dat"
+    if not packed.exists():
+        return None
+    plain.write_bytes(gzip.decompress(packed.read_bytes()))
+    return plain
+
+
+def run_case(build: Path, case: Case) -> Rows:
+    problem = case.problem
+    if "{spe10}" in problem:
+        if not (data := unpack_spe10(build)):
+            print("  skipped: its data are not in GRIDSWEEP_DATA_DIR")
+            return []
+        problem = problem.format(spe10=data)
+    rows, best_peer = [], float("inf")
+    for solver in case.solvers:
+        options = f"{problem} -brief -time_limit {min(best_peer, 4 / case.ranks)}" if case.race else problem
+        result = measure(build, case, solver, options, best_peer)
+        if case.race and is_peer(solver) and result.converged():
+            best_peer = min(best_peer, result.seconds)
+        row = result.row
+        print(f"  {solver:<16}{row['iterations']:>6} iterations  residual {row['residual']}"
+              f"{row['setup_ms']:>9} +{row['solve_ms']:>9} ms", flush=True)
+        rows.append(row)
+    return rows
+
+
+def run_suite(build: Path, name: str) -> Rows:
+    rows: Rows = []
     for number, case in enumerate(SUITES[name], 1):
         print(f"[{name} {number}/{len(SUITES[name])}] {case.problem} on {case.ranks} rank(s)", flush=True)
-        for solver in case.solvers:
-            row = measure(build, case, solver).row
-            print(f"  {row['solver']:<16}{row['iterations']:>6} iterations  residual {row['residual']}"
-                  f"{row['setup_ms']:>9} +{row['solve_ms']:>9} ms", flush=True)
-            rows.append(row)
-    with (build / "bench" / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        writer.writerows(rows)
+        rows += run_case(build, case)
+    return rows
+
+
+def count_communication(build: Path) -> Rows:
+    rows: Rows = []
+    for label, size in RACE_SIZES.items():
+        for ranks in SCALING_RANKS:
+            print(f"[scaling] {size} on {ranks} rank(s)", flush=True)
+            counts = launch(build / "bench" / "communicate", ranks, f"{size} -ksp_type gridcg -media {SCALING_MEDIA}",
+                            OVERSUBSCRIBED)
+            rows += [{"problem": label, "ranks": str(ranks), "solver": row["medium"], **row} for row in counts]
+    return rows
 
 
 def main(build: Path, names: list[str]) -> None:
-    if unknown := set(names) - set(SUITES):
-        sys.exit(f"No suite {', '.join(unknown)}; choose from {', '.join(SUITES)}")
-    for name in names or SUITES:
-        run_suite(build, name)
+    known = [*SUITES, "scaling"]
+    if unknown := set(names) - set(known):
+        sys.exit(f"No suite {', '.join(unknown)}; choose from {', '.join(known)}")
+    for name in names or DEFAULT_SUITES:
+        rows = count_communication(build) if name == "scaling" else run_suite(build, name)
+        with (build / "bench" / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
+            writer = csv.DictWriter(file, list(rows[0]))
+            writer.writeheader()
+            writer.writerows(rows)
 
 
 if __name__ == "__main__":

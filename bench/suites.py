@@ -11,25 +11,27 @@ class Case:
     problem: str
     solvers: dict[str, str]
     ranks: int = 1
+    race: bool = False  # whether a peer may be stopped once it has lost
 
 
 SIZES = {"1024²": "-dim 2 -n 1024", "100³": "-dim 3 -n 100"}
-MEDIA = ["constant", "smooth", "inclusions", "lognormal", "layered", "timestep"]
+# Geometric multigrid needs 2^k m + 1 points.
+RACE_SIZES = {"1025²": "-dim 2 -n 1025", "97³": "-dim 3 -n 97"}
+MEDIA = {**{name: f"-problem {name}" for name in ["constant", "smooth", "timestep", "layered", "stretched", "inclusions",
+                                                  "lognormal", "spheres", "channels", "pores"]},
+         **{f"{name}, one open side": f"-problem {name} -sides mixed" for name in ["multiscale", "voids"]}}
+SCALING_MEDIA = "constant,inclusions,lognormal,layered,spheres,stretched,channels"
+SCALING_RANKS = [1, 8, 64]
 APPLY_ONLY = " -ksp_max_it 1"
 
-OURS = {"gridcg+dric": "-ksp_type gridcg -pc_type dric"}
+OURS = {"gridmg": "-ksp_type gridcg -pc_type gridmg"}
+DRIC = {"dric": "-ksp_type gridcg -pc_type dric"}
 HYPRE = {"hypre": "-pc_type hypre"}
-BOOMERAMG = {
-    **HYPRE,
-    "hypre HMIS": "-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
-                  "-pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl 1",
-}
-ONE_CYCLE = "-pc_type pfmg -pc_pfmg_its 1 -pc_pfmg_tol 0"
-RED_BLACK = {"pfmg red-black": ONE_CYCLE + " -pc_pfmg_relax_type symmetric-Red/Black-Gauss-Seidel"
-                                           " -pc_pfmg_rap_type non-Galerkin"}
-PFMG = {"pfmg": ONE_CYCLE, **RED_BLACK}
+HMIS = {"hypre HMIS": "-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
+                      "-pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_agg_nl 1"}
+PFMG = {"pfmg": "-dm_mat_type hyprestruct -pc_type pfmg -pc_pfmg_its 1 -pc_pfmg_tol 0 "
+                "-pc_pfmg_relax_type symmetric-Red/Black-Gauss-Seidel -pc_pfmg_rap_type non-Galerkin"}
 SOR = " -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1"
-GAMG = {"gamg": "-pc_type gamg -pc_gamg_threshold 0.01"}
 
 
 def incomplete(kind: str, ranks: int) -> dict[str, str]:
@@ -40,24 +42,22 @@ def multigrid(levels: int) -> str:
     return f"-pc_type mg -pc_mg_levels {levels} -pc_mg_galerkin"
 
 
-def diffusion(label: str, size: str, medium: str, ranks: int) -> list[Case]:
-    """Geometric multigrid needs 2^k m + 1 points, and PFMG a matrix type of its own."""
-    name, problem, plane = f"{medium} {label}", f"-problem {medium} -time_limit {3 / ranks}", "-dim 2" in size
-    solvers = {**OURS, **BOOMERAMG, **GAMG, **incomplete("icc", ranks)}
-    smoothers = {"mg": "", "mg SOR": SOR}
-    cases = [Case(name, f"{problem} {size}", solvers, ranks),
-             Case(name, f"{problem} {'-dim 2 -n 1025' if plane else '-dim 3 -n 97'}",
-                  {key: multigrid(7 if plane else 5) + value for key, value in smoothers.items()}, ranks)]
-    if not plane:
-        cases.append(Case(name, f"{problem} {size} -dm_mat_type hyprestruct", PFMG, ranks))
-    return cases
+def peers(size: str) -> dict[str, str]:
+    """The usual winner first. In 3D, BoomerAMG's default takes longer to set up than its HMIS variant to finish."""
+    return {"mg": multigrid(7) + SOR, **HYPRE, **HMIS} if "-dim 2" in size else {**PFMG, "mg": multigrid(5) + SOR, **HMIS}
 
 
-def growth(dimension: int, n: int) -> list[Case]:
-    name, problem = f"{n}{'²' if dimension == 2 else '³'}", f"-dim {dimension} -n {n} -time_limit 60"
-    if dimension == 3:
-        return [Case(name, problem, OURS), Case(name, problem + " -dm_mat_type hyprestruct", RED_BLACK)]
-    return [Case(name, problem, {**OURS, **HYPRE, "mg SOR": multigrid(7) + SOR})]
+def diffusion(ranks: int) -> list[Case]:
+    ours = {**OURS, **DRIC} if ranks == 1 else OURS
+    return [*(Case(f"{name} {label}", f"{medium} {size}", {**ours, **peers(size)}, ranks, True)
+              for label, size in RACE_SIZES.items() for name, medium in MEDIA.items()),
+            Case("SPE10", "-spe10 {spe10}", {**ours, **HMIS, **PFMG}, ranks, True)]
+
+
+def growth(dimension: int, n: int) -> Case:
+    size = f"-dim {dimension} -n {n}"
+    return Case(f"{n}{'²' if dimension == 2 else '³'}", f"-problem constant {size} -time_limit 60 -brief",
+                {**OURS, **dict([next(iter(peers(size).items()))])})
 
 
 def factorizations(label: str, size: str, ranks: int) -> list[Case]:
@@ -81,19 +81,9 @@ CONVECTION_TOLERANCES = {**{str(number): 1e-4 for number in range(1, 10)}, "3": 
 ONE_STEP = SOR + " -mg_levels_pc_type "
 
 SUITES: dict[str, list[Case]] = {
-    "diffusion": [case for label, size in SIZES.items() for medium in MEDIA
-                  for case in diffusion(label, size, medium, 1)],
-    "diffusion2": [case for label, size in SIZES.items() for medium in MEDIA
-                   for case in diffusion(label, size, medium, 2)],
-    "other_media": [Case(f"{name} {label}", f"{problem} {size}", {**OURS, **BOOMERAMG})
-                    for label, size in SIZES.items()
-                    for name, problem in [("spheres", "-problem spheres"),
-                                          ("lognormal, Neumann", "-problem lognormal -sides neumann")]],
-    "growth": [*(case for n in [257, 513, 1025, 2049, 3201] for case in growth(2, n)),
-               *(case for n in [49, 97, 209] for case in growth(3, n))],
-    "subdomains": [Case("1024²", "-n 1024", {
-        f"{p * p}{suffix}": f"-ksp_type gridcg -pc_type dric -pc_dric_subdomains {p},{p}{option}"
-        for p in [1, 2, 4, 16, 64] for suffix, option in [("", ""), (" plain", " -pc_dric_aggregate 0")]})],
+    "diffusion": diffusion(1),
+    "diffusion2": diffusion(2),
+    "growth": [*(growth(2, n) for n in [321, 1025, 3201]), *(growth(3, n) for n in [49, 97, 209])],
     "sadi": [
         Case("smooth 1024²", "-n 1024", {"sadi": "-pc_type sadi", **HYPRE,
                                          "sadi cycle 1": "-pc_type sadi -pc_sadi_cycle 1" + APPLY_ONLY,
@@ -122,3 +112,5 @@ SUITES: dict[str, list[Case]] = {
             "mg+inv": multigrid(7) + ONE_STEP + "inv"}) for name in ["poisson", "pb12"]),
     ],
 }
+# The others time the papers' methods, and run on request.
+DEFAULT_SUITES = ["diffusion", "diffusion2", "growth", "scaling"]

@@ -30,8 +30,7 @@ void use_algebraic_multigrid(PC pc)
   set_from_defaults(pc, "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4");
 #else
   GS_CALL(PCSetType(pc, PCGAMG));
-  PetscReal threshold = 0.02;
-  GS_CALL(PCGAMGSetThreshold(pc, &threshold, 1));
+  set_from_defaults(pc, "-pc_gamg_threshold 0.1 -pc_gamg_aggressive_coarsening 0"); // or aggregates join the pores
 #endif
 }
 

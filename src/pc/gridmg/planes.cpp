@@ -9,6 +9,9 @@ namespace {
 // A plane is dropped if its couplings across it have this part of the strongest. Above a quarter, so that an axis that
 // has just been coarsened alone waits for the others.
 constexpr Real least_strength = 0.35;
+// Where a dropped plane is locally weak, the smoother makes up for it by solving along the strong lines. It cannot if
+// ranks cut them into pieces, so fewer such planes are dropped. That halves the iterations on a stretched grid.
+constexpr Real least_strength_among_cuts = 0.55;
 // The threshold halves while more than this part of the points would remain, which bounds the work of a cycle.
 constexpr Real most_remaining = 0.8;
 
@@ -81,7 +84,8 @@ DroppedPlanes no_planes(const Grid &grid)
 
 DroppedPlanes choose_planes(const Grid &grid, const Census &census)
 {
-  for (Real threshold = least_strength; threshold > PETSC_SQRT_MACHINE_EPSILON; threshold /= 2)
+  const bool in_pieces = *std::max_element(grid.processes.begin(), grid.processes.end()) > 2;
+  for (Real threshold = in_pieces ? least_strength_among_cuts : least_strength; threshold > PETSC_SQRT_MACHINE_EPSILON; threshold /= 2)
     if (DroppedPlanes dropped = planes_above(grid, census, threshold); remaining_share(dropped) <= most_remaining) return dropped;
   return planes_above(grid, census, 0);
 }
