@@ -18,11 +18,14 @@ library: configure
 everything: configure
 	$(compile)
 
+# The peers get huge pages, as gridsweep takes them for itself. A PETSc without hypre skips that line.
+race = GLIBC_TUNABLES=glibc.malloc.hugetlb=1 $(BUILD)/examples/diffusion -n 1025 -problem lognormal -time
 demo: configure
-	$(compile) --target groundwater
-	@echo "Groundwater flow (EXPNA) with 511 x 511 unknowns:"
-	@$(BUILD)/examples/groundwater -n 511 -time -pc_type icc
-	@$(BUILD)/examples/groundwater -n 511 -time -pc_type sadi
+	$(compile) --target diffusion
+	@echo "Diffusion in a log-normal medium, with 1025 x 1025 unknowns:"
+	@$(race) -pc_type hypre 2>/dev/null || true
+	@$(race) -pc_type mg -pc_mg_levels 7 -pc_mg_galerkin -mg_levels_ksp_type richardson -mg_levels_ksp_max_it 1
+	@$(race) -ksp_type gridcg -pc_type gridmg
 
 test: everything
 	@cmake/install-packages.sh test $(if $(PETSC_DIR),,petsc-test)

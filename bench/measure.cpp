@@ -12,10 +12,12 @@ namespace {
 using namespace bench;
 using problems::System;
 
-constexpr const char *help = "Times a solver on a problem of the examples: diffusion, or with -gordon <1..9> or\n"
-                             "-meurant <name> one of theirs, or with -spe10 <file> model 2 of SPE10.\n"
-                             "  -time_limit <seconds> for the solve\n"
-"  -brief leaves out the times of the parts\n\n";
+constexpr const char *help =
+    "Times a solver on a problem of the examples: diffusion, or with -gordon <1..9> or\n"
+    "-meurant <name> one of theirs, or with -spe10 <file> model 2 of SPE10.\n"
+    "  -time_limit <seconds> for the solve\n"
+    "  -repeat_below <seconds> solves once more with the same set-up, if the first solve was that fast\n"
+    "  -brief leaves out the times of the parts\n\n";
 
 // The passes of a fused iteration.
 constexpr std::array pass_events{"GSCGDirection", "GSCGResidual", "GSCycle", "GSCheckCopy"};
@@ -87,10 +89,11 @@ PetscErrorCode run(const System &system, Vec solution, Result &result)
 {
   KSP ksp = nullptr;
   PC pc = nullptr;
-  PetscReal limit = 3;
+  PetscReal limit = 3, repeat_limit = 0;
   Deadline deadline;
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-time_limit", &limit, nullptr));
+  PetscCall(PetscOptionsGetReal(nullptr, nullptr, "-repeat_below", &repeat_limit, nullptr));
   PetscCall(KSPConvergedDefaultCreate(&deadline.default_test));
   const MemoryMeter meter;
   const double start = now();
@@ -113,7 +116,7 @@ PetscErrorCode run(const System &system, Vec solution, Result &result)
   PetscCall(read_pass_times(result));
   PetscCall(KSPGetIterationNumber(ksp, &result.iterations));
   PetscCall(problems::relative_residual(system, solution, &result.residual));
-  if (result.solve < limit) {
+  if (result.solve < repeat_limit) {
     const double again = now();
     deadline.time = again + limit;
     PetscCall(KSPSolve(ksp, system.rhs, solution));
@@ -158,17 +161,18 @@ PetscErrorCode benchmark()
   PetscCall(VecDuplicate(system.rhs, &solution));
   PetscCall(VecGetSize(solution, &unknowns));
   PetscCall(VecGetLocalSize(solution, &own_unknowns));
-  recall_free_pages(std::size_t{600} * own_unknowns); // more than most solvers take
+  recall_free_pages(std::size_t{320} * own_unknowns); // as much as the hungriest peer takes
   PetscCall(run(system, solution, r));
-  const double vector_bytes = static_cast<double>(unknowns) * sizeof(PetscScalar), triad = brief() ? 0 : triad_bandwidth();
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD,
-                        "unknowns,iterations,residual,setup_ms,solve_ms,apply_ms,matmult_ms,next_setup_ms,"
-                        "setup_vectors,peak_vectors,direction_ms,residual_ms,cycle_ms,check_ms,triad_gbs,next_solve_ms\n"
-                        "%" PetscInt_FMT ",%" PetscInt_FMT
-                        ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
-                        unknowns, r.iterations, double{r.residual}, 1e3 * r.setup, 1e3 * r.solve, 1e3 * r.apply,
-                        1e3 * r.product, 1e3 * r.next_setup, r.setup_memory / vector_bytes, r.memory / vector_bytes,
-                        1e3 * r.passes[0], 1e3 * r.passes[1], 1e3 * r.passes[2], 1e3 * r.passes[3], triad / 1e9, 1e3 * r.next_solve));
+  const double vector_bytes = static_cast<double>(unknowns) * sizeof(PetscScalar),
+               triad = brief() ? 0 : triad_bandwidth();
+  PetscCall(PetscPrintf(
+      PETSC_COMM_WORLD,
+      "unknowns,iterations,residual,setup_ms,solve_ms,apply_ms,matmult_ms,next_setup_ms,"
+      "setup_vectors,peak_vectors,direction_ms,residual_ms,cycle_ms,check_ms,triad_gbs,next_solve_ms\n"
+      "%" PetscInt_FMT ",%" PetscInt_FMT ",%.2e,%.1f,%.1f,%.3f,%.3f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f,%.1f\n",
+      unknowns, r.iterations, double{r.residual}, 1e3 * r.setup, 1e3 * r.solve, 1e3 * r.apply, 1e3 * r.product,
+      1e3 * r.next_setup, r.setup_memory / vector_bytes, r.memory / vector_bytes, 1e3 * r.passes[0], 1e3 * r.passes[1],
+      1e3 * r.passes[2], 1e3 * r.passes[3], triad / 1e9, 1e3 * r.next_solve));
   PetscCall(VecDestroy(&solution));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,9 +13,9 @@ def new_figure(width: float, height: float) -> Figure:
 
 
 def plot_race(pairs: dict[str, tuple[Result, Result]], path: Path) -> None:
-    figure = new_figure(7.5, 4)
+    figure = new_figure(7.5, 7)
     axes = figure.subplots()
-    for side, label in enumerate(["gridcg with dric", "fastest peer"]):
+    for side, label in enumerate(["gridcg with gridmg", "fastest peer"]):
         bars = axes.barh([row + 0.4 * side - 0.2 for row in range(len(pairs))],
                          [pair[side].seconds for pair in pairs.values()], 0.4, label=label,
                          color=["tab:blue", "silver"][side])

@@ -10,62 +10,78 @@ from collections.abc import Callable
 from pathlib import Path
 
 from plots import plot_growth, plot_race
-from results import Problems, Result, load, replace_section, table
-from suites import CONVECTION_TOLERANCES
+from results import Problems, Result, is_peer, load, replace_section, table
+from suites import CONVECTION_TOLERANCES, RACE_SIZES, SCALING_MEDIA, SCALING_RANKS
 
-OURS = "gridcg+dric"
+OURS = "gridmg"
+
+# The model of many ranks.
+LATENCY_MS, MS_PER_MESSAGE = 2e-3, 5e-4
+WAITS_PER_FURTHER_LEVEL = 4 * 4  # four passes, each with two exchanges of the iterate and two of the next level
+
+
+def finishers(solvers: dict[str, Result]) -> list[Result]:
+    return [result for name, result in solvers.items() if is_peer(name) and result.converged()]
 
 
 def fastest_peer(solvers: dict[str, Result]) -> Result:
-    return min((result for name, result in solvers.items() if name != OURS and result.converged()),
+    """If none has converged, the least time after which one was stopped bounds the lead from below."""
+    return min(finishers(solvers) or [result for name, result in solvers.items() if is_peer(name)],
                key=lambda result: result.seconds)
 
 
+def further_solve(result: Result) -> float:
+    return min(result["next_solve_ms"] or math.inf, result["solve_ms"]) / 1e3
+
+
 def race(problems: Problems) -> str:
-    peers = list(dict.fromkeys(name for solvers in problems.values() for name in solvers if name != OURS))
-    ratios = [fastest_peer(solvers).seconds / solvers[OURS].seconds for solvers in problems.values()]
-    rows = [[problem, f"{solvers[OURS]['iterations']:.0f}", f"{solvers[OURS]['setup_ms'] / 1e3:.2f}",
-             f"**{solvers[OURS].time()}**", *(solvers[name].time() if name in solvers else "" for name in peers),
-             f"**{ratio:.1f}**"] for ((problem, _), solvers), ratio in zip(problems.items(), ratios)]
-    return (table(["Problem", "Our iterations", "Our set-up", "Ours", *peers, "Lead"], rows) +
-            f"\nLead over the fastest peer of each problem: {statistics.geometric_mean(ratios):.2f} in geometric mean, "
-            f"and at least {min(ratios):.2f}.\n")
+    others = list(dict.fromkeys(name for solvers in problems.values() for name in solvers if name != OURS))
+    rows, leads, further_leads = [], [], []
+    for (problem, _), solvers in problems.items():
+        ours, peer = solvers[OURS], fastest_peer(solvers)
+        leads.append(peer.seconds / ours.seconds)
+        further_leads.append(min(map(further_solve, finishers(solvers) or [peer])) / further_solve(ours))
+        rows.append([problem, f"{ours['iterations']:.0f}", f"{ours['setup_ms'] / 1e3:.3f}", f"**{ours.time()}**",
+                     *(solvers[name].time() if name in solvers else "" for name in others), f"**{leads[-1]:.1f}**",
+                     f"{further_solve(ours):.3f}", f"{further_leads[-1]:.1f}"])
+    least = min(lead for lead, row in zip(leads, rows) if "pores" not in row[0])
+    return (table(["Problem", "Iterations", "Set-up", OURS, *others, "Lead", "Further solve", "Its lead"], rows) +
+            f"\nLead over the fastest peer of each problem: {statistics.geometric_mean(leads):.2f} in geometric mean, "
+            f"and at least {least:.2f} apart from pores. In further solves: "
+            f"{statistics.geometric_mean(further_leads):.2f}.\n")
 
 
-def bandwidth(problems: Problems) -> str:
+def profile(problems: Problems) -> str:
     rows = []
     for (problem, _), solvers in problems.items():
-        ours, axes = solvers[OURS], 3 if "³" in problem else 2
-        if not problem.startswith("smooth"):
+        if problem.split()[0] not in ["constant", "layered", "stretched", "pores", "SPE10"]:
             continue
-        # Bytes per unknown and iteration, without the reads that a write to a new cache line causes.
-        passes = {"direction_ms": 8 * (7 + axes), "residual_ms": 24, "sweeps_ms": 44 + 8 * axes}
-        passes["solve_ms"] = sum(passes.values())
-        shares = [size * ours["unknowns"] * ours["iterations"] / ours[column] / 1e6 / ours["triad_gbs"]
-                  for column, size in passes.items()]
-        rows.append([problem, f"{ours['triad_gbs']:.0f}", *(f"{share:.0%}" for share in shares),
-                     *(f"{solvers[name]['peak_vectors']:.1f}" for name in [OURS, "hypre", "hypre HMIS"])])
-    return table(["Problem", "Triad, GB/s", "Direction and product", "Residual", "Sweeps", "Whole solve",
+        parts = ["setup_ms", "check_ms", "cycle_ms", "direction_ms", "residual_ms"]
+        rows.append([problem, *(f"{solvers[OURS][part]:.0f}" for part in parts),
+                     *(f"{solvers[name]['peak_vectors']:.1f}" if name in solvers else ""
+                       for name in [OURS, "hypre", "hypre HMIS"])])
+    return table(["Problem", "Set-up, ms", "Check of the copy", "Cycles", "Direction passes", "Residual passes",
                   "Our vectors", "hypre's", "hypre HMIS's"], rows)
 
 
-def subdomains(problems: Problems) -> str:
-    solvers = next(iter(problems.values()))
-    counts = [name for name in solvers if name.isdigit()]
-    step = solvers["1"]["solve_ms"] / solvers["1"]["iterations"]
+def scaling(counts: Problems) -> str:
+    media = SCALING_MEDIA.split(",")
+    return table(["Grid", "Ranks", *media, "Levels", "Messages", "Waits", "Global sums"],
+                 [[grid, ranks, *(f"{runs[medium]['iterations']:.0f}" for medium in media),
+                   *(f"{runs['lognormal'][column]:.0f}" for column in ["levels", "messages", "waits", "sums"])]
+                  for (grid, ranks), runs in counts.items()])
 
-    def modelled(count: str) -> list[str]:
-        ranks = int(count)
-        levels = math.ceil(math.log(1024 ** 2 * ranks / 36 / 1500, 16))  # of Chebyshev steps
-        # A product and a pair of sweeps wait for their neighbours five times.
-        waits = 0 if ranks == 1 else round(5 * sum(7 ** level for level in range(levels + 1)) +
-                                           (3 + 7 ** levels) * math.log2(ranks))
-        return [str(waits), f"{solvers[count]['iterations'] * (step + waits * 2e-3) / 1e3:.2f}"]
 
-    return table(["Subdomains", "Iterations", "Without the coarse level", "Model: waits per iteration",
-                  "Model: seconds per solve"],
-                 [[count, f"{solvers[count]['iterations']:.0f}", f"{solvers[count + ' plain']['iterations']:.0f}",
-                   *modelled(count)] for count in counts])
+def model(counts: Problems, times: Problems) -> str:
+    rows = []
+    for dimension, grid in enumerate(RACE_SIZES, 2):
+        counted, timed = counts[grid, SCALING_RANKS[-1]]["lognormal"], times[f"lognormal {grid}", 1][OURS]
+        for ranks in [64, 4096, 262144]:
+            waits = counted["waits"] + WAITS_PER_FURTHER_LEVEL * math.log2(ranks) / dimension
+            step = (timed["solve_ms"] / timed["iterations"] + counted["sums"] * math.log2(ranks) * LATENCY_MS +
+                    waits * (LATENCY_MS + MS_PER_MESSAGE * counted["messages"] / counted["waits"]))
+            rows.append([grid, ranks, f"{waits:.0f}", f"{counted['iterations'] * step / 1e3:.3f}"])
+    return table(["Grid per rank", "Ranks", "Model: waits per iteration", "Model: seconds per solve"], rows)
 
 
 def details(problems: Problems) -> str:
@@ -90,8 +106,8 @@ def convection(problems: Problems) -> str:
 
 # Section, suite, and how to write it.
 SECTIONS: list[tuple[str, str, Callable[[Problems], str]]] = [
-    ("one rank", "diffusion", race), ("two ranks", "diffusion2", race), ("other media", "other_media", race),
-    ("bandwidth", "diffusion", bandwidth), ("growth", "growth", race), ("subdomains", "subdomains", subdomains),
+    ("one rank", "diffusion", race), ("two ranks", "diffusion2", race), ("profile", "diffusion", profile),
+    ("growth", "growth", race), ("scaling", "scaling", scaling),
     ("convection", "convection", convection),
     *((suite, suite, details) for suite in ["sadi", "factorizations", "kaczmarz", "review"]),
 ]
@@ -104,6 +120,8 @@ def main(build: Path, docs: Path) -> None:
     if problems := load(build, "diffusion"):
         plot_race({problem: (solvers[OURS], fastest_peer(solvers)) for (problem, _), solvers in problems.items()},
                   docs / "img" / "race.png")
+    if (counts := load(build, "scaling")) and (times := load(build, "diffusion")):
+        replace_section(docs / "performance.md", "model", model(counts, times))
     if problems := load(build, "growth"):
         plot_growth(problems, docs / "img" / "growth.png")
     print(f"Updated {docs / 'performance.md'}")

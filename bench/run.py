@@ -5,6 +5,7 @@ usage: run.py BUILD [SUITE...]
 
 import csv
 import gzip
+import math
 import os
 import subprocess
 import sys
@@ -14,9 +15,12 @@ from results import Result, cmake_path, is_peer
 from suites import DEFAULT_SUITES, RACE_SIZES, SCALING_MEDIA, SCALING_RANKS, SUITES, Case
 
 MOST_RUNS = 3
-ENOUGH_SECONDS = 1.5
+ENOUGH_SECONDS = 0.8
 # A peer that takes this many times as long as the best so far has lost, whatever the noise.
 CLEAR_DEFEAT = 1.25
+LONGEST_SOLVE = 3.0
+# On one rank BoomerAMG with HMIS never finishes sooner, so it then runs on constant coefficients only.
+HOPELESS_FOR_HMIS = 1.0
 # Huge pages for all that the solvers take from malloc().
 ENVIRONMENT = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
                "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
@@ -58,12 +62,18 @@ def run_case(build: Path, case: Case) -> Rows:
             print("  skipped: its data are not in GRIDSWEEP_DATA_DIR")
             return []
         problem = problem.format(spe10=data)
-    rows, best_peer = [], float("inf")
+    rows, best, best_solve = [], math.inf, math.inf
     for solver in case.solvers:
-        options = f"{problem} -brief -time_limit {min(best_peer, 4 / case.ranks)}" if case.race else problem
-        result = measure(build, case, solver, options, best_peer)
+        options = problem
+        if case.race:
+            limit = min(best, LONGEST_SOLVE / case.ranks)
+            repeat_limit = 0 if solver == "dric" else min(CLEAR_DEFEAT * best_solve, limit)
+            options += f" -brief -time_limit {limit} -repeat_below {repeat_limit}"
+        if case.race and solver == "hypre HMIS" and best < HOPELESS_FOR_HMIS / case.ranks and not case.label.startswith("constant"):
+            continue
+        result = measure(build, case, solver, options, best)
         if case.race and is_peer(solver) and result.converged():
-            best_peer = min(best_peer, result.seconds)
+            best, best_solve = min(best, result.seconds), min(best_solve, result["solve_ms"] / 1e3)
         row = result.row
         print(f"  {solver:<16}{row['iterations']:>6} iterations  residual {row['residual']}"
               f"{row['setup_ms']:>9} +{row['solve_ms']:>9} ms", flush=True)

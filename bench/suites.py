@@ -43,8 +43,11 @@ def multigrid(levels: int) -> str:
 
 
 def peers(size: str) -> dict[str, str]:
-    """The usual winner first. In 3D, BoomerAMG's default takes longer to set up than its HMIS variant to finish."""
-    return {"mg": multigrid(7) + SOR, **HYPRE, **HMIS} if "-dim 2" in size else {**PFMG, "mg": multigrid(5) + SOR, **HMIS}
+    """The most robust first, whose time then limits the others'. In 3D, BoomerAMG's default takes longer to set up
+    than its HMIS variant to finish."""
+    if "-dim 2" in size:
+        return {**HYPRE, "mg": multigrid(7) + SOR, **HMIS}
+    return {**PFMG, "mg": multigrid(5) + SOR, **HMIS}
 
 
 def diffusion(ranks: int) -> list[Case]:
@@ -57,7 +60,7 @@ def diffusion(ranks: int) -> list[Case]:
 def growth(dimension: int, n: int) -> Case:
     size = f"-dim {dimension} -n {n}"
     return Case(f"{n}{'²' if dimension == 2 else '³'}", f"-problem constant {size} -time_limit 60 -brief",
-                {**OURS, **dict([next(iter(peers(size).items()))])})
+                {**OURS, **({"mg": peers(size)["mg"]} if dimension == 2 else PFMG)})
 
 
 def factorizations(label: str, size: str, ranks: int) -> list[Case]:

@@ -14,13 +14,17 @@ from pathlib import Path
 
 from results import cmake_path, replace_section, table
 
-PCS = ["sadi", "linejacobi", "inv", "dric", "waveilu", "mcilu", "lsp", "ainv"]
+PCS = ["gridmg", "sadi", "linejacobi", "inv", "dric", "waveilu", "mcilu", "lsp", "ainv"]
 METHODS = {**{name: ("gmres", name) for name in PCS}, "cgmn": ("cgmn", "none"), "gridcg": ("gridcg", "dric")}
 COMMON = "-ts_max_steps 2 -nox"
 # Tried in turn, until the tutorial solves a linear system.
 IMPLICIT = "-ts_type beuler -snes_type newtonls"
 SETTINGS = ["", "-snes_type vinewtonrsls", IMPLICIT, IMPLICIT + " -snes_fd_color", "-ts_max_steps 150"]
 REFUSALS = "needs the grid lines|does not offer|takes no preconditioner|no transposed solve"
+TOLERANCE = 1e-6
+# The true residual may exceed the recurrence's by a little.
+ACCEPTED = 10 * TOLERANCE
+VERDICT = re.compile(r"true resid norm \S+ \S+ (\S+)\n\s*Linear \w* ?solve converged due to CONVERGED_(\w+)")
 NO_SOLVE = ["no solve", "error", "slow", "crash"]
 
 
@@ -34,7 +38,8 @@ class Tutorial:
         options = f"{COMMON} {self.options}".split()
         for prefix in self.prefixes:
             options += (f"-{prefix}ksp_type {ksp_type} -{prefix}pc_type {pc_type} -{prefix}ksp_max_it 2000 "
-                        f"-{prefix}ksp_converged_reason -{prefix}ksp_view").split()
+                        f"-{prefix}ksp_norm_type unpreconditioned -{prefix}ksp_rtol {TOLERANCE} "
+                        f"-{prefix}ksp_monitor_true_residual -{prefix}ksp_converged_reason -{prefix}ksp_view").split()
         folder = self.program.parent
         try:
             run = subprocess.run([str(self.program), *options], cwd=folder, capture_output=True, text=True,
@@ -48,6 +53,8 @@ class Tutorial:
             return "refused"
         if failure := re.search(r"Linear \w* ?solve did not converge due to DIVERGED_(\w+)", text):
             return failure[1].lower()
+        if any(reason == "RTOL" and not float(relative) <= ACCEPTED for relative, reason in VERDICT.findall(text)):
+            return "false"
         used = f"type: {ksp_type}\n" in text and f"type: {pc_type}\n" in text
         if used and re.search(r"Linear \w* ?solve converged", text):
             return "stops" if run.returncode else "yes"

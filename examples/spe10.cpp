@@ -42,7 +42,9 @@ PetscErrorCode example()
   PetscCall(read_permeability(path.data(), field));
 
   const Shape shape{2, {cells[0] * refine, cells[1] * refine, 1}};
-  const auto permeability = [&](const Node &node, int) { return field[node[0] / refine + cells[0] * (node[1] / refine)]; };
+  const auto permeability = [&](const Node &node, int) {
+    return field[node[0] / refine + cells[0] * (node[1] / refine)];
+  };
   PetscCall(create_reservoir(PETSC_COMM_WORLD, shape, cell_size, permeability, system));
   PetscCall(solve_and_report(system, [](KSP ksp) { return configure_cg(ksp, PCDRIC); }));
   PetscFunctionReturn(PETSC_SUCCESS);

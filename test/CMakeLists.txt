@@ -76,7 +76,7 @@ add_custom_target(record_examples
 function(gridsweep_tutorial name source)
   add_executable(${name} ${PETSC_TUTORIAL_DIR}/${source})
   target_link_libraries(${name} PRIVATE gridsweep::petsc m)
-  foreach(type sadi linejacobi dric)
+  foreach(type sadi linejacobi dric gridmg)
     foreach(ranks 1 4)
       gridsweep_test(${name}_${type}_${ranks} ${CMAKE_CURRENT_SOURCE_DIR}/tutorial.sh ${type} ${MPIEXEC_EXECUTABLE}
                      -n ${ranks} $<TARGET_FILE:${name}> -dll_append $<TARGET_FILE:gridsweep> -pc_type ${type} ${ARGN})

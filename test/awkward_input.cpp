@@ -50,7 +50,8 @@ void check_solved_or_refused(const System &system)
   for (const std::string &method : methods()) BOOST_TEST_CONTEXT(method)
     {
       const std::string message = error_of([&] { check_solution(Solver(system, method + tight).solve()); });
-      const bool needs_lines = contains(method, "sadi") || contains(method, "linejacobi") || contains(method, " inv") || contains(method, "gridmg");
+      const bool needs_lines = contains(method, "sadi") || contains(method, "linejacobi") || contains(method, " inv") ||
+                               contains(method, "gridmg");
       BOOST_TEST((message.empty() ||
                   (needs_lines && contains(message, "needs the grid lines") && contains(message, "se -pc_type"))),
                  message);

@@ -217,13 +217,16 @@ BOOST_AUTO_TEST_CASE(each_solve_ends_with_a_small_residual_or_a_failed_reason)
     std::vector<std::string> methods{"none -ksp_type cgmn"};
     methods.insert(methods.end(), registered_pc_types().begin(), registered_pc_types().end());
     if (scene.peclet == 0) methods.insert(methods.end(), {"dric -ksp_type gridcg", "gridmg -ksp_type gridcg"});
-    for (const std::string &method : methods) BOOST_TEST_CONTEXT("seed " << seed << ", " << scene.lattice << ", " << method)
+    for (const std::string &method : methods)
+      BOOST_TEST_CONTEXT("seed " << seed << ", " << scene.lattice << ", " << method)
       {
         const bool must_solve = solvable && std::count(factorizations.begin(), factorizations.end(), method) > 0;
         Outcome outcome{};
-        const std::string refusal = error_of([&] { outcome = Solver(system, "-pc_type " + method + limits + (must_solve ? "2000" : "300")).solve(); });
+        const std::string refusal = error_of(
+            [&] { outcome = Solver(system, "-pc_type " + method + limits + (must_solve ? "2000" : "300")).solve(); });
         BOOST_TEST((refusal.empty() || (scene.unknowns > 1 && contains(refusal, "unknowns per node"))), refusal);
-        BOOST_TEST((outcome.reason > 0 ? outcome.residual < 1e-5 : !must_solve), "reason " << outcome.reason << ", residual " << outcome.residual);
+        BOOST_TEST((outcome.reason > 0 ? outcome.residual < 1e-5 : !must_solve),
+                   "reason " << outcome.reason << ", residual " << outcome.residual);
       }
   }
 }

@@ -282,6 +282,18 @@ BOOST_AUTO_TEST_CASE(aggregates_that_end_at_the_jumps_resolve_inclusions)
   BOOST_TEST(3 * default_iterations(problem) < default_iterations(problem, " -pc_dric_aggregate 0"));
 }
 
+BOOST_AUTO_TEST_CASE(winding_jumps_at_most_double_the_blocks_along_an_axis)
+{
+  System system;
+  check(create_diffusion(PETSC_COMM_WORLD, {Medium::Channels, Sides::Dirichlet, 2, 480}, system));
+  const Solver solver(system, "-pc_type dric");
+  check(PCSetUp(solver.pc()));
+  const std::string view = solver.view();
+  int x = 0, y = 0;
+  BOOST_TEST(std::sscanf(view.c_str() + view.find("coarse grid"), "coarse grid %d x %d", &x, &y) == 2);
+  BOOST_TEST(std::max(x, y) <= 2 * 480 / 6);
+}
+
 BOOST_AUTO_TEST_CASE(the_chebyshev_steps_follow_new_values_and_multiply_as_the_assembled_matrix_does)
 {
   problems::Diffusion problem;

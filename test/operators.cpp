@@ -87,15 +87,14 @@ BOOST_FIXTURE_TEST_SUITE(operators, Laplacian) // ranks: 1 2
 
 BOOST_AUTO_TEST_CASE(changes_that_petsc_does_not_mark_are_noticed)
 {
-  const std::vector<std::function<void(Mat)>> changes{
-      [](Mat matrix) {
-        Mat identity = nullptr;
-        check(MatDuplicate(matrix, MAT_DO_NOT_COPY_VALUES, &identity));
-        check(MatShift(identity, 1));
-        check(MatAXPY(matrix, 0.5, identity, SAME_NONZERO_PATTERN));
-        check(MatDestroy(&identity));
-      },
-      [](Mat matrix) { check(MatRetrieveValues(matrix)); }};
+  const std::vector<std::function<void(Mat)>> changes{[](Mat matrix) {
+                                                        Mat identity = nullptr;
+                                                        check(MatDuplicate(matrix, MAT_DO_NOT_COPY_VALUES, &identity));
+                                                        check(MatShift(identity, 1));
+                                                        check(MatAXPY(matrix, 0.5, identity, SAME_NONZERO_PATTERN));
+                                                        check(MatDestroy(&identity));
+                                                      },
+                                                      [](Mat matrix) { check(MatRetrieveValues(matrix)); }};
   for (const std::string &method : copying_methods)
     for (const auto &change : changes) BOOST_TEST_CONTEXT(method)
       {
@@ -168,7 +167,8 @@ BOOST_AUTO_TEST_CASE(a_replaced_product_is_used_or_refused)
 BOOST_AUTO_TEST_CASE(gridcg_takes_nests_with_shells_and_kronecker_products)
 {
   System shell, nest, kronecker;
-  create_shell(system.matrix, [](Mat self, Vec x, Vec y) { return MatMult(inner_of(self), x, y); }, shell);
+  create_shell(
+      system.matrix, [](Mat self, Vec x, Vec y) { return MatMult(inner_of(self), x, y); }, shell);
   create_nest(system.matrix, shell.matrix, nest);
   check_runs_like_cg(nest, "none");
   BOOST_TEST(contains(error_of([&] { Solver(nest, "-pc_type dric").solve(); }), "does not offer"));

@@ -48,7 +48,8 @@ BOOST_AUTO_TEST_SUITE(singular) // ranks: 1 3
 
 BOOST_AUTO_TEST_CASE(no_flow_through_any_side_needs_no_null_space)
 {
-  for (const Lattice &lattice : {Lattice{2, {200, 200, 1}}, Lattice{2, {340, 330, 1}, {true, false}}, Lattice{3, {60, 60, 60}}})
+  for (const Lattice &lattice :
+       {Lattice{2, {200, 200, 1}}, Lattice{2, {340, 330, 1}, {true, false}}, Lattice{3, {60, 60, 60}}})
     for (const std::string type : {"dric", "gridmg"}) BOOST_TEST_CONTEXT(lattice)
       {
         check_like_twin({lattice, Values::Nowhere}, false, "-ksp_type gridcg -ksp_rtol 1e-8 -pc_type " + type, 1e-5);
@@ -97,7 +98,9 @@ BOOST_AUTO_TEST_CASE(sealed_pores_leave_every_type_bounded)
 BOOST_AUTO_TEST_CASE(each_singular_part_is_grounded_once_across_ranks_and_periodic_sides)
 {
   // Walls cut a ring into two parts along y, and a row of solid cells with a gap leaves the upper part whole.
-  const auto walls = [](const Node &node) { return node[1] / 6 == 2 || node[1] / 6 == 6 || (node[1] == 27 && node[0] > 1) ? 0 : 1; };
+  const auto walls = [](const Node &node) {
+    return node[1] / 6 == 2 || node[1] / 6 == 6 || (node[1] == 27 && node[0] > 1) ? 0 : 1;
+  };
   for (const auto &[periodic, parts] : {std::pair(false, "3"), std::pair(true, "2")}) {
     System system;
     assemble({{2, {30, 54, 1}, {false, periodic}}, Values::Nowhere, walls}, system);

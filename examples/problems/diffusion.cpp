@@ -10,7 +10,9 @@ namespace {
 
 class Discretization {
 public:
-  explicit Discretization(const Diffusion &problem) : problem_(problem), h_(1 / static_cast<PetscReal>(problem.n + 1)), recent_(3 * (problem.n + 2) * (problem.dimension == 3 ? problem.n + 2 : 1), {-1, 0})
+  explicit Discretization(const Diffusion &problem)
+      : problem_(problem), h_(1 / static_cast<PetscReal>(problem.n + 1)),
+        recent_(3 * (problem.n + 2) * (problem.dimension == 3 ? problem.n + 2 : 1), {-1, 0})
   {
   }
 
@@ -67,7 +69,8 @@ private:
     const auto side = static_cast<std::size_t>(problem_.n) + 2;
     const auto number = static_cast<std::ptrdiff_t>(node[0] + 1 + side * (node[1] + 1 + side * (node[2] + 1)));
     auto &[key, value] = recent_[number % recent_.size()];
-    if (std::exchange(key, number) != number) value = problems::conductivity(problem_.medium, problem_.dimension, node, position(node));
+    if (std::exchange(key, number) != number)
+      value = problems::conductivity(problem_.medium, problem_.dimension, node, position(node));
     return value;
   }
 

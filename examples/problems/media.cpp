@@ -47,7 +47,8 @@ bool in_channel(const Position &x, PetscInt dimension)
     PetscReal squared_distance = 0;
     for (PetscInt axis = 1; axis < dimension; ++axis) {
       const auto draw = [&](std::uint64_t stream) { return uniform({channel, axis, 0}, stream); };
-      const PetscReal centre = draw(6) + (0.04 + 0.1 * draw(7)) * std::sin(2 * PETSC_PI * ((1 + 2 * draw(8)) * x[0] + draw(9)));
+      const PetscReal centre =
+          draw(6) + (0.04 + 0.1 * draw(7)) * std::sin(2 * PETSC_PI * ((1 + 2 * draw(8)) * x[0] + draw(9)));
       squared_distance += std::pow(x[axis] - centre, 2);
     }
     if (squared_distance < radius * radius) return true;
@@ -83,7 +84,10 @@ PetscReal conductivity(Medium medium, PetscInt dimension, const Node &cell, cons
   case Medium::Lognormal:
     return std::exp(2 * gaussian_field(x, dimension, 32));
   case Medium::Multiscale:
-    return std::exp(2 * (gaussian_field(x, dimension, 4, 10) + gaussian_field(x, dimension, 16, 12) + gaussian_field(x, dimension, 64, 14)) / std::sqrt(3.0));
+    return std::exp(2 *
+                    (gaussian_field(x, dimension, 4, 10) + gaussian_field(x, dimension, 16, 12) +
+                     gaussian_field(x, dimension, 64, 14)) /
+                    std::sqrt(3.0));
   case Medium::Layered:
     return std::pow(10, 2 * uniform({static_cast<PetscInt>(16 * x[dimension - 1]), 0, 0}, 3) - 1);
   case Medium::Channels:

@@ -22,8 +22,9 @@ enum class Medium {
   Multiscale, // log K has variance 4, shared equally by the lengths 1/4, 1/16 and 1/64
   Pores       // patches of 4 cells per axis, of which 40% have K = 1e5
 };
-inline constexpr std::array medium_names{"constant",   "smooth", "inclusions", "lognormal", "layered",    "timestep", "spheres",
-                                         "convection", "voids",  "stretched",  "channels",  "multiscale", "pores"};
+inline constexpr std::array medium_names{"constant", "smooth",     "inclusions", "lognormal", "layered",
+                                         "timestep", "spheres",    "convection", "voids",     "stretched",
+                                         "channels", "multiscale", "pores"};
 
 /// In (0, 1), and the same on any number of ranks.
 PetscReal uniform(const Node &node, std::uint64_t stream);

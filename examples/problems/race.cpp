@@ -10,8 +10,8 @@ namespace {
 std::vector<std::string> candidates(bool symmetric)
 {
   std::vector<std::string> lines{"-ksp_type cgmn -pc_type none"};
-  for (const char *pc : {"dric", "waveilu", "waveilu -pc_waveilu_levels 2", "mcilu", "sadi", "linejacobi", "inv",
-                         "inv -pc_inv_modified", "lsp", "ainv", "bjacobi", "gamg"})
+  for (const char *pc : {"gridmg", "dric", "waveilu", "waveilu -pc_waveilu_levels 2", "mcilu", "sadi", "linejacobi",
+                         "inv", "inv -pc_inv_modified", "lsp", "ainv", "bjacobi", "gamg"})
     lines.push_back(std::string(symmetric ? "-ksp_type gridcg" : "-ksp_type bcgs") + " -pc_type " + pc);
   return lines;
 }

@@ -17,7 +17,8 @@ PetscErrorCode create_reservoir(MPI_Comm comm, const Shape &shape, const Positio
         const bool inside = other[axis] >= 0 && other[axis] < shape.size[axis];
         if (!inside && axis > 0) continue;
         const PetscReal here = permeability(node, axis);
-        const PetscReal weight = volume / (cell_size[axis] * cell_size[axis]) * (inside ? harmonic_mean(here, permeability(other, axis)) : 2 * here);
+        const PetscReal weight = volume / (cell_size[axis] * cell_size[axis]) *
+                                 (inside ? harmonic_mean(here, permeability(other, axis)) : 2 * here);
         (side < 0 ? equation.before : equation.after)[axis] = -weight;
         equation.diagonal += weight;
         if (other[0] < 0) equation.rhs += weight;
@@ -35,8 +36,11 @@ PetscErrorCode create_spe10_model2(MPI_Comm comm, const char *path, System &syst
   std::vector<PetscReal> values;
   PetscFunctionBeginUser;
   for (PetscReal value = 0; file >> value && value > 0;) values.push_back(value);
-  PetscCheck(values.size() == count, comm, PETSC_ERR_FILE_UNEXPECTED, "'%s' must have %zu positive numbers, but has %zu", path, count, values.size());
-  const auto permeability = [&](const Node &cell, int axis) { return values[cell[0] + cells[0] * (cell[1] + cells[1] * (cell[2] + cells[2] * axis))]; };
+  PetscCheck(values.size() == count, comm, PETSC_ERR_FILE_UNEXPECTED,
+             "'%s' must have %zu positive numbers, but has %zu", path, count, values.size());
+  const auto permeability = [&](const Node &cell, int axis) {
+    return values[cell[0] + cells[0] * (cell[1] + cells[1] * (cell[2] + cells[2] * axis))];
+  };
   PetscCall(create_reservoir(comm, {3, cells}, {20, 10, 2}, permeability, system));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

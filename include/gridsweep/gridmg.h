@@ -4,7 +4,8 @@
 #include <gridsweep/precision.h>
 
 /*MC
-  PCGRIDMG - Multigrid on the stencil, with interpolation and coarsening that follow the matrix, smoothed by incomplete LU
+  PCGRIDMG - Multigrid on the stencil, with interpolation and coarsening that follow the matrix, smoothed by incomplete
+LU
 
   Options Database Key:
 . -pc_gridmg_coarse_ - the prefix of the `KSP` that solves the last level

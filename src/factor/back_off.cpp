@@ -18,9 +18,12 @@ constexpr Real tolerable_growth = 0.1 / PETSC_SQRT_MACHINE_EPSILON;
 // Of the diagonal, as in Manteuffel's shifted factorization. The last makes any usual row dominant.
 constexpr std::array<Real, 6> shifts{0.01, 0.04, 0.16, 0.64, 2.56, 10.24};
 
-std::unique_ptr<TriangularFactors> store(const FactorInput &input, const Factorization &factorization, GridsweepPrecision precision)
+std::unique_ptr<TriangularFactors> store(const FactorInput &input, const Factorization &factorization,
+                                         GridsweepPrecision precision)
 {
-  const auto write = [&](const auto &source) { return std::make_unique<TriangularFactors>(comm_of(input.pc), source, precision); };
+  const auto write = [&](const auto &source) {
+    return std::make_unique<TriangularFactors>(comm_of(input.pc), source, precision);
+  };
   return std::visit(write, factorization);
 }
 
@@ -95,7 +98,8 @@ private:
       best_shift = *shift;
     }
     if (best_shift > 0)
-      result_.notes.push_back(format("backed off to a diagonal increased by %g of itself, as without ", double{best_shift}) + cause);
+      result_.notes.push_back(
+          format("backed off to a diagonal increased by %g of itself, as without ", double{best_shift}) + cause);
     return accept(best.factors ? std::move(best) : try_out(shifted_by(0)));
   }
 
@@ -120,7 +124,8 @@ private:
   {
     Attempt attempt{store(input_, factorization, precision_)};
     attempt.growth = growth_of(*attempt.factors);
-    const bool may_widen = precision_ == GRIDSWEEP_PRECISION_AUTO && attempt.factors->precision() == GRIDSWEEP_PRECISION_SINGLE;
+    const bool may_widen =
+        precision_ == GRIDSWEEP_PRECISION_AUTO && attempt.factors->precision() == GRIDSWEEP_PRECISION_SINGLE;
     if (!may_widen || attempt.growth <= std::max(stable_growth, 2 * plan_.largest_eigenvalue)) return attempt;
     precision_ = GRIDSWEEP_PRECISION_DOUBLE; // for all further attempts too, which are close to this one
     result_.notes.push_back("backed off to double precision: in single, " + amplification(attempt.growth));

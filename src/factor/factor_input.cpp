@@ -7,7 +7,8 @@
 
 namespace gridsweep {
 
-FactorInput::FactorInput(PC owner, Mat source, StoredZeros stored_zeros) : pc(owner), matrix(source), zeros(stored_zeros)
+FactorInput::FactorInput(PC owner, Mat source, StoredZeros stored_zeros)
+    : pc(owner), matrix(source), zeros(stored_zeros)
 {
   auto found = read_stencil(pc, matrix, zeros, Storage::Shared);
   if (auto *read = std::get_if<Stencil>(&found)) {

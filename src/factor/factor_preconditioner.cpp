@@ -33,10 +33,12 @@ void FactorPreconditioner::apply(const PetscScalar *x, PetscScalar *y, bool tran
   Real *store = store_.data();
   const Triple &extent = factors_->layout().extent;
   const auto add_line = [&](const Real *from, Real *to) { combine({extent[0], 1, 1}, 1, {from}, 1, {to}, {to}); };
-  for_each_line(extent, [&](const Triple &line) { add_line(x + number_of(line, extent), term->input_line(line, store)); });
+  for_each_line(extent,
+                [&](const Triple &line) { add_line(x + number_of(line, extent), term->input_line(line, store)); });
   term->end_input(x, store);
   term->solve(store, transposed);
-  for_each_line(extent, [&](const Triple &line) { add_line(term->output_line(line, store), y + number_of(line, extent)); });
+  for_each_line(extent,
+                [&](const Triple &line) { add_line(term->output_line(line, store), y + number_of(line, extent)); });
 }
 
 Fusion *FactorPreconditioner::fusion() const
@@ -46,7 +48,8 @@ Fusion *FactorPreconditioner::fusion() const
 
 Description FactorPreconditioner::with_details(Description lines) const
 {
-  for (const Description &more : {notes_, factors_->describe(), path_}) lines.insert(lines.end(), more.begin(), more.end());
+  for (const Description &more : {notes_, factors_->describe(), path_})
+    lines.insert(lines.end(), more.begin(), more.end());
   return lines;
 }
 

@@ -46,10 +46,13 @@ private:
 class RowEliminator {
 public:
   RowEliminator(RowFactors &factors, const Relaxation &relaxation)
-      : factors_(factors), cells_(factors.cells()), relax_(relaxation.natural), shift_(relaxation.pivots.shift), places_(cells_.layout().size, dropped),
-        pipeline_(cells_, [this](const Triple &global, const double *begin, const double *end) {
-          std::copy(begin + 1, end, factors_.add_row(cells_.of_global(global), static_cast<Real>(*begin)));
-        }), guard_(relaxation.pivots)
+      : factors_(factors), cells_(factors.cells()), relax_(relaxation.natural), shift_(relaxation.pivots.shift),
+        places_(cells_.layout().size, dropped),
+        pipeline_(cells_,
+                  [this](const Triple &global, const double *begin, const double *end) {
+                    std::copy(begin + 1, end, factors_.add_row(cells_.of_global(global), static_cast<Real>(*begin)));
+                  }),
+        guard_(relaxation.pivots)
   {
   }
 

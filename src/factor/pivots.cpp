@@ -19,11 +19,12 @@ PivotReport PivotGuard::report(MPI_Comm comm, const std::function<std::string(co
   const auto message = [&](const char *start, const std::optional<Triple> &point) {
     return point ? std::optional(start + name(*point)) : std::nullopt;
   };
-  break_down_together(comm, PC_FACTOR_NUMERIC_ZEROPIVOT, message("a zero on the diagonal does not fill in at ", unfilled_));
+  break_down_together(comm, PC_FACTOR_NUMERIC_ZEROPIVOT,
+                      message("a zero on the diagonal does not fill in at ", unfilled_));
   break_down_together(comm, PC_FACTOR_OTHER, message("the pivot overflows at ", overflow_));
   return {global_min(comm, smallest_), global_max(comm, largest_),
           std::lround(global_sum(comm, static_cast<Real>(replaced_))),
- std::lround(global_sum(comm, static_cast<Real>(wrong_signs_))),
+          std::lround(global_sum(comm, static_cast<Real>(wrong_signs_))),
           first_message(comm, message("", first_replaced_)).value_or("")};
 }
 

@@ -58,11 +58,13 @@ void StencilFactorization::for_each_remote(const Run &run, const Schedule::Links
 StencilFactorization::StencilFactorization(const Stencil &stencil, const Ordering &ordering,
                                            const Relaxation &relaxation)
     : stencil_(stencil), cells_(stencil.grid(), 1),
-      schedule_(stencil.grid().reuse<Schedule>("schedule " + ordering.name + stencil.signature(), stencil, cells_, ordering)),
+      schedule_(
+          stencil.grid().reuse<Schedule>("schedule " + ordering.name + stencil.signature(), stencil, cells_, ordering)),
       pivots_(stencil.layout())
 {
   const Grid &grid = cells_.grid();
-  combine(stencil.extent(), 1, stencil.field(centre_slot), relaxation.pivots.shift, stencil.field(centre_slot), pivots_);
+  combine(stencil.extent(), 1, stencil.field(centre_slot), relaxation.pivots.shift, stencil.field(centre_slot),
+          pivots_);
   PivotGuard guard(relaxation.pivots);
   Pipeline pipeline(cells_, [&](const Triple &global, const double *payload, const double *) {
     const auto pivot = static_cast<Real>(payload[0]);

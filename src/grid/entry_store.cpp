@@ -32,7 +32,8 @@ void EntryStore::end_line(const Triple &first)
     const Triple offset = offset_of(slot);
     const Real *entries = lower_lines_[slot].data();
     Real *mirror = &fields_[opposite(slot)](first + offset);
-    if (!Box{{}, layout_.extent}.contains({0, first[1] + offset[1], first[2] + offset[2]})) std::copy_n(entries, count, mirror);
+    if (!Box{{}, layout_.extent}.contains({0, first[1] + offset[1], first[2] + offset[2]}))
+      std::copy_n(entries, count, mirror);
     else if (offset[0] != 0) mirror[offset[0] < 0 ? 0 : count - 1] = entries[offset[0] < 0 ? 0 : count - 1];
     agrees = agrees && nearly_equal(count, entries, mirror, symmetry_tolerance);
   }
@@ -69,7 +70,8 @@ bool EntryStore::agrees_across_ranks(const Halo &halo) const
       if (owned.contains(ghost + offset_of(slot))) claims.emplace_back(&field(ghost), field(ghost));
     });
     halo.exchange(field);
-    for (const auto &[place, claim] : claims) agrees &= std::abs(std::exchange(*place, claim) - claim) <= symmetry_tolerance * std::abs(claim);
+    for (const auto &[place, claim] : claims)
+      agrees &= std::abs(std::exchange(*place, claim) - claim) <= symmetry_tolerance * std::abs(claim);
   }
   return agrees;
 }

@@ -11,7 +11,10 @@ enum class Storage { Editable, Shared };
 /// with the upper as long as they agree, which saves touching half the memory.
 class EntryStore {
 public:
-  EntryStore(const Layout &layout, Storage storage) : layout_(layout), storage_(storage), mirrored_(storage == Storage::Shared) {}
+  EntryStore(const Layout &layout, Storage storage)
+      : layout_(layout), storage_(storage), mirrored_(storage == Storage::Shared)
+  {
+  }
 
   /// Where the entries of a slot go, zero at first. Valid until end_line().
   Real *line(int slot, const Triple &first);

@@ -31,7 +31,8 @@ FewerRanks::FewerRanks(const Grid &grid, const Triple &processes)
       box.extent[axis] = cuts[axis][slab + 1] - cuts[axis][slab];
     }
     cells.push_back(static_cast<PetscInt>(layout.index(point)));
-    places.push_back(remote_place(number_of(owner, grid.processes), Layout(box.extent, grid.ghosted).index(*global - box.start)));
+    places.push_back(
+        remote_place(number_of(owner, grid.processes), Layout(box.extent, grid.ghosted).index(*global - box.start)));
   };
   for_each_point(grid.box.extent, connect);
   layout.for_each_ghost(connect);

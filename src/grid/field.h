@@ -38,7 +38,8 @@ template <class T>
 class BasicField {
 public:
   BasicField() = default;
-  explicit BasicField(const Layout &layout) : values_(layout.size, 0), view_{values_.data() + layout.origin, layout.stride}
+  explicit BasicField(const Layout &layout)
+      : values_(layout.size, 0), view_{values_.data() + layout.origin, layout.stride}
   {
   }
 

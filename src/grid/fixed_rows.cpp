@@ -5,7 +5,8 @@ namespace {
 
 Magnitudes over_ranks(MPI_Comm comm, const Magnitudes &own)
 {
-  std::array<Real, 6> most{-own.smallest_diagonal, own.largest_diagonal, -own.lightest_couplings, own.heaviest_couplings, Real(own.positive), Real(own.negative)};
+  std::array<Real, 6> most{-own.smallest_diagonal, own.largest_diagonal, -own.lightest_couplings,
+                           own.heaviest_couplings, Real(own.positive),   Real(own.negative)};
   GS_MPI(MPI_Allreduce(MPI_IN_PLACE, most.data(), most.size(), MPIU_REAL, MPIU_MAX, comm));
   return {-most[0], most[1], -most[2], most[3], most[4] > 0, most[5] > 0};
 }
@@ -104,7 +105,8 @@ void FixedRows::detach_couplings(Stencil &stencil)
 {
   if (!referenced_) return;
   record_couplings(stencil);
-  for (const Coupling &coupling : by_row_) stencil.field(slot_of(coupling.neighbour - coupling.point))(coupling.point) = 0;
+  for (const Coupling &coupling : by_row_)
+    stencil.field(slot_of(coupling.neighbour - coupling.point))(coupling.point) = 0;
   stencil.exchange();
 }
 

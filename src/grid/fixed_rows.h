@@ -11,7 +11,8 @@ namespace gridsweep {
 /// With F for these and I for the others, the matrix is [A_II A_IF; 0 D_F].
 class FixedRows {
 public:
-  /// Collective. Gives empty rows a unit diagonal. Any other zero on the diagonal is a Breakdown, unless it may fill in.
+  /// Collective. Gives empty rows a unit diagonal. Any other zero on the diagonal is a Breakdown, unless it may fill
+  /// in.
   explicit FixedRows(Stencil &stencil, ZeroDiagonal zeros = ZeroDiagonal::BreaksDown);
 
   /// Of all rows, on all ranks.

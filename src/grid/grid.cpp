@@ -40,8 +40,7 @@ Grid Grid::with_cuts(MPI_Comm other_comm, Cuts other_cuts) const
 Triple Grid::owner(const Triple &point) const
 {
   Triple process{};
-  for (int axis = 0; axis < 3; ++axis)
-    process[axis] = slab_of(cuts[axis], point[axis]);
+  for (int axis = 0; axis < 3; ++axis) process[axis] = slab_of(cuts[axis], point[axis]);
   return process;
 }
 

@@ -87,7 +87,7 @@ struct Grid {
   Triple position{}; // of this rank in the process grid
   Box box{};         // of this rank
   std::array<bool, 3> periodic{};
-  std::array<bool, 3> ghosted{}; // the axes along which fields have ghosts: those that have, or had, several points
+  std::array<bool, 3> ghosted{};  // the axes along which fields have ghosts: those that have, or had, several points
   Structure *structure = nullptr; // of the solver that is being set up
 };
 

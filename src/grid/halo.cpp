@@ -17,7 +17,8 @@ Halo::Halo(const Grid &grid, Index depth) : layout_(grid, depth)
     const Triple process = grid.owner(*global);
     const Box box = grid.box_at(process);
     ghosts_.push_back(static_cast<PetscInt>(layout_.index(point)));
-    sources.push_back(remote_place(number_of(process, grid.processes), Layout(box.extent, grid.ghosted, depth).index(*global - box.start)));
+    sources.push_back(remote_place(number_of(process, grid.processes),
+                                   Layout(box.extent, grid.ghosted, depth).index(*global - box.start)));
   });
   forest_ = create_forest(grid.comm, layout_.size, ghosts_, std::move(sources));
 }

@@ -97,7 +97,8 @@ private:
     for (Index e = own.starts[row]; e < own.starts[row + 1]; ++e) {
       const Real value = own.values[e];
       const int slot = value != 0 && std::isfinite(value) ? star_slot(point, own.columns[e] - row) : -1;
-      Real *entry = slot >= 0 ? put(slot, point, value) : store(point, grid_.box.start + point_number(own.columns[e], grid_.box.extent), value);
+      Real *entry = slot >= 0 ? put(slot, point, value)
+                              : store(point, grid_.box.start + point_number(own.columns[e], grid_.box.extent), value);
       previous_.push_back(entry ? entry - point[0] : nullptr);
     }
   }
@@ -115,7 +116,10 @@ private:
     return -1;
   }
 
-  Real *put(int slot, const Triple &point, Real value) { return &(entries_.line(slot, {0, point[1], point[2]})[point[0]] = value); }
+  Real *put(int slot, const Triple &point, Real value)
+  {
+    return &(entries_.line(slot, {0, point[1], point[2]})[point[0]] = value);
+  }
 
   void read_remote_entries(const Triple &point, Index row)
   {
@@ -151,7 +155,8 @@ private:
 
 } // namespace
 
-std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &structure, StoredZeros zeros, Storage storage)
+std::variant<Stencil, NotAStencil> read_stencil(DM dm, Mat matrix, Structure &structure, StoredZeros zeros,
+                                                Storage storage)
 {
   const ScopedEvent event(Event::ReadStencil);
   require_square(matrix);

@@ -76,17 +76,29 @@ Real product(Index count, const LineTerms &terms, const Real *p, Real *q)
   return (terms.count == 5 ? product_of<5> : terms.count == 7 ? product_of<7> : product_of<0>)(count, terms, p, q);
 }
 
-Real misfit(Index count, const LineTerms &terms, const Real *x, const Real *expected, Real tolerance)
+template <Index Count>
+Real misfit_of(Index count, const LineTerms &terms, const Real *x, const Real *expected, Real tolerance)
 {
+  const Index used = Count > 0 ? Count : terms.count;
   return sum_over(count, [&](auto tag, Index i) HWY_ATTR {
+    __builtin_prefetch(expected + i + prefetch_distance);
+    __builtin_prefetch(x + i + terms.deltas[used - 1] + prefetch_distance);
     auto difference = hn::LoadU(tag, expected + i), size = hn::Zero(tag);
-    for (Index t = 0; t < terms.count; ++t) {
+    for (Index t = 0; t < used; ++t) {
+      if (2 * t + 1 >= used) __builtin_prefetch(terms.coefficients[t] + i + prefetch_distance);
       const auto term = hn::LoadU(tag, terms.coefficients[t] + i) * hn::LoadU(tag, x + i + terms.deltas[t]);
       difference = difference - term;
       size = size + hn::Abs(term);
     }
     return hn::IfThenZeroElse(hn::Abs(difference) <= hn::Set(tag, tolerance) * size, hn::Set(tag, 1));
   });
+}
+
+Real misfit(Index count, const LineTerms &terms, const Real *x, const Real *expected, Real tolerance)
+{
+  return (terms.count == 5   ? misfit_of<5>
+          : terms.count == 7 ? misfit_of<7>
+                             : misfit_of<0>)(count, terms, x, expected, tolerance);
 }
 
 // Per unknown: reads q and updates r.

@@ -42,7 +42,8 @@ void weigh(const CoarseningLine<C> &line)
   for_each_access<WideOf<C>>(line.count, [&](auto in) HWY_ATTR {
     const auto zero = in.constant(0), dropped = in(line.dropped), sum = in(line.sum.after);
     auto lo = dropped * in(line.down.kept), up = dropped * in(line.up.after);
-    const auto shared = hn::Min(hn::IfThenElse(lo > zero, in(line.sum.kept), sum), hn::IfThenElse(up > zero, in(line.next_sum), sum));
+    const auto shared =
+        hn::Min(hn::IfThenElse(lo > zero, in(line.sum.kept), sum), hn::IfThenElse(up > zero, in(line.next_sum), sum));
     const auto excess = hn::Max(sum - shared, zero), c = lo + up + excess;
     if (line.closes_ring) lo = lo + up, up = zero;
     const auto inverse = ratio(in.constant(1), c);
@@ -57,21 +58,23 @@ void weigh(const CoarseningLine<C> &line)
 // For each neighbour in its plane, with coupling w and weights a', b', a dropped point gives
 //   the lower parent's coupling in that direction   w (a + a') / 2, and the upper parent's w (b + b') / 2,
 //   the parents' mutual coupling                    w (a - a') (b' - b) / 2, on top of lo b + up a - c a b,
-//   the lower parent's row sum                      w (a - a') (a + b - a' - b') / 2, on top of a s; the upper likewise.
+//   the lower parent's row sum                      w (a - a') (a + b - a' - b') / 2, on top of a s; the upper
+//   likewise.
 template <class C>
 HWY_FLATTEN void collapse(const CoarseningLine<C> &arrays)
 {
-  const CoarseningLine<C> line = arrays; // a copy cannot be changed by the stores
-  constexpr C largest_sum = std::numeric_limits<C>::max() / 1000; // penalties add up from level to level
+  const CoarseningLine<C> line = arrays;                              // a copy cannot be changed by the stores
+  constexpr C largest_sum = std::numeric_limits<C>::max() / 1000;     // penalties add up from level to level
   const C *last_a = line.a - line.step, *last_b = line.b - line.step; // of the point before the kept one
   for_each_access<WideOf<C>>(line.count, [&](auto in) HWY_ATTR {
     const auto zero = in.constant(0), half = in.constant(0.5), one = in.constant(1);
     const auto a = in(line.a), b = in(line.b), b_before = in(last_b);
-    const auto lost = one - a - b, lost_before = one - in(last_a) - b_before;
+    const auto lost = one - a - b, lost_before = one - in(last_a)-b_before;
     auto mutual = zero, sink = zero;
     for (int t = 0; t < line.in_plane_count; ++t) {
       const InPlane<C> &axis = line.in_plane[t];
-      const auto gain_after = half * (a + in(line.a + axis.step)), gain_before = half * (b_before + in(last_b + axis.step));
+      const auto gain_after = half * (a + in(line.a + axis.step)),
+                 gain_before = half * (b_before + in(last_b + axis.step));
       const auto gathered = [&](const Around<C> &w) HWY_ATTR {
         return hn::MulAdd(gain_after, in(w.after), hn::MulAdd(gain_before, in(w.before), in(w.kept)));
       };
@@ -82,12 +85,14 @@ HWY_FLATTEN void collapse(const CoarseningLine<C> &arrays)
         const auto difference = in(w.after) * (a - other_a);
         mutual = hn::MulAdd(difference, other_b - b, mutual);
         sink = hn::MulAdd(difference, one - other_a - other_b - lost, sink);
-        sink = hn::MulAdd(in(w.before) * (b_before - other_before), one - in(last_a + step) - other_before - lost_before, sink);
+        sink = hn::MulAdd(in(w.before) * (b_before - other_before),
+                          one - in(last_a + step) - other_before - lost_before, sink);
       };
       neighbour(axis.up, axis.step);
       neighbour(axis.last_down, -axis.step);
     }
-    const auto own = hn::MulAdd(a, in(line.sum.after), hn::MulAdd(b_before, in(line.sum.before), hn::Max(in(line.sum.kept), zero)));
+    const auto own =
+        hn::MulAdd(a, in(line.sum.after), hn::MulAdd(b_before, in(line.sum.before), hn::Max(in(line.sum.kept), zero)));
     in.store(hn::Min(own + hn::Max(half * sink, zero), in.constant(largest_sum)), line.coarse_sum);
     if (!line.coarse_up) return;
 
@@ -101,7 +106,8 @@ HWY_FLATTEN void collapse(const CoarseningLine<C> &arrays)
   });
 }
 
-/// The parents of a line that lies in a dropped plane across y, or z, or both. A copy of the pointers stays in registers.
+/// The parents of a line that lies in a dropped plane across y, or z, or both. A copy of the pointers stays in
+/// registers.
 template <class C, bool Y, bool Z>
 struct Parents {
   static constexpr int count = (Y ? 2 : 1) * (Z ? 2 : 1);
@@ -161,7 +167,7 @@ void interpolate_from(const TransferLine<C> &line, Real *x, Real *scratch)
       __builtin_prefetch(a + in.first + prefetch_distance);
       __builtin_prefetch(b + in.first + prefetch_distance);
       if (!run.paired) hn::StoreU(in(kept), Wide(), fine + run.fine + c);
-      else hn::StoreInterleaved2(in(kept), in(a) * in(kept) + in(b) * in(kept + 1), Wide(), fine + run.fine + 2 * c);
+      else hn::StoreInterleaved2(in(kept), in(a)*in(kept) + in(b)*in(kept + 1), Wide(), fine + run.fine + 2 * c);
     }
   const Real *own = fine + line.lead;
   for_each_access(line.fine_count, [&](auto in) HWY_ATTR { in.add(in(own), x); });
@@ -200,14 +206,16 @@ int kind_of(const TransferLine<C> &line)
 template <class C>
 void interpolate(const TransferLine<C> &line, Real *x, Real *scratch)
 {
-  constexpr std::array kinds{interpolate_from<C, false, false>, interpolate_from<C, true, false>, interpolate_from<C, false, true>, interpolate_from<C, true, true>};
+  constexpr std::array kinds{interpolate_from<C, false, false>, interpolate_from<C, true, false>,
+                             interpolate_from<C, false, true>, interpolate_from<C, true, true>};
   kinds[kind_of(line)](line, x, scratch);
 }
 
 template <class C>
 void restrict_line(const TransferLine<C> &line, const Real *r, Real *scratch)
 {
-  constexpr std::array kinds{restrict_to<C, false, false>, restrict_to<C, true, false>, restrict_to<C, false, true>, restrict_to<C, true, true>};
+  constexpr std::array kinds{restrict_to<C, false, false>, restrict_to<C, true, false>, restrict_to<C, false, true>,
+                             restrict_to<C, true, true>};
   kinds[kind_of(line)](line, r, scratch);
 }
 

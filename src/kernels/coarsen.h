@@ -25,10 +25,10 @@ struct Around {
 /// The couplings within the planes, along one axis. `up` and `down` are as in StarArrays.
 template <class C>
 struct InPlane {
-  Index step;                  // in the arrays of the coarser grid
-  Around<C> up, down;          // of the edges that start on this line
-  Around<C> last_down; // and of those that end on it
-  C *coarse_up, *coarse_down;  // the second is null if the matrix is symmetric
+  Index step;                 // in the arrays of the coarser grid
+  Around<C> up, down;         // of the edges that start on this line
+  Around<C> last_down;        // and of those that end on it
+  C *coarse_up, *coarse_down; // the second is null if the matrix is symmetric
 };
 
 template <class C>
@@ -40,7 +40,7 @@ struct CoarseningLine {
   const C *next_sum; // of the upper parents
   int in_plane_count;
   std::array<InPlane<C>, 2> in_plane;
-  C *a, *b; // a dropped point takes these parts of its lower and upper parent
+  C *a, *b;                                // a dropped point takes these parts of its lower and upper parent
   C *coarse_sum, *coarse_up, *coarse_down; // the last two are null if the axis shrinks to a point
 };
 

@@ -12,8 +12,8 @@ HWY_BEFORE_NAMESPACE();
 namespace gridsweep::HWY_NAMESPACE {
 namespace {
 
-// The smoother factorizes a diagonal larger by this part of the couplings. That bounds its inverse on singular chains, where it would be
-// exact, and costs only the errors that reach further than 100 points, which the coarser levels take.
+// The smoother factorizes a diagonal larger by this part of the couplings. That bounds its inverse on singular chains,
+// where it would be exact, and costs only the errors that reach further than 100 points, which the coarser levels take.
 constexpr Real inflation = 1e-4;
 // Each step of the pivots' recurrence shrinks its terms by the inflation at most, so this many stay within range.
 constexpr Index pivots_per_scaling = 64;
@@ -62,7 +62,9 @@ void convert(const StarArrays<C> &star, Index at, const StencilLine &from)
       sum = sum - (upper + lower);
       largest = hn::Max(largest, hn::Max(upper, lower));
     }
-    in.store(hn::IfThenElse(largest > zero, hn::IfThenElseZero(sum > in.constant(rounding) * diagonal, sum), hn::Neg(hn::Abs(diagonal))), star.sum + at);
+    in.store(hn::IfThenElse(largest > zero, hn::IfThenElseZero(sum > in.constant(rounding) * diagonal, sum),
+                            hn::Neg(hn::Abs(diagonal))),
+             star.sum + at);
   });
 }
 
@@ -94,7 +96,8 @@ void factorize(const StarArrays<C> &star, Index at, const Real *extra, Real *scr
     double latest = q[0] = 1;
     for (Index i = 0; i < count; ++i) q[i + 1] = latest = latest - g[first + i] * std::exchange(before, latest);
     before /= latest;
-    for (Index i = 0; i < count; ++i) line.inverse_pivot[first + i] = static_cast<C>(inverse[first + i] * q[i] / q[i + 1]);
+    for (Index i = 0; i < count; ++i)
+      line.inverse_pivot[first + i] = static_cast<C>(inverse[first + i] * q[i] / q[i + 1]);
   }
 }
 
@@ -225,12 +228,14 @@ void count(const StarArrays<C> &star, Index at, std::array<bool, 3> first, StarC
       const C *corner = weights + skip;
       for_each_access<Tag>(line.count - skip, [&](auto in) HWY_ATTR {
         const auto p = in(corner), q = in(corner - line.step[a] - line.step[b]);
-        const auto u = in(corner - line.step[a]), v = in(corner - line.step[b]), contrast = in.constant(checker_contrast);
+        const auto u = in(corner - line.step[a]), v = in(corner - line.step[b]),
+                   contrast = in.constant(checker_contrast);
         const auto found = hn::Or(hn::Min(p, q) > contrast * hn::Max(u, v), hn::Min(u, v) > contrast * hn::Max(p, q));
         checkers = checkers + hn::IfThenElseZero(found, one);
       });
     }
-  const auto total = [](hn::Vec<Tag> sums) HWY_ATTR { return static_cast<Real>(hn::GetLane(hn::SumOfLanes(Tag(), sums))); };
+  const auto total = [](hn::Vec<Tag> sums)
+                         HWY_ATTR { return static_cast<Real>(hn::GetLane(hn::SumOfLanes(Tag(), sums))); };
   for (int a = 1; a <= Across; ++a) census.strength[a] = total(strength[a]);
   census.coupled = total(coupled);
   census.undominated += total(undominated);
@@ -240,7 +245,9 @@ void count(const StarArrays<C> &star, Index at, std::array<bool, 3> first, StarC
 template <class C, int Across>
 StarKernels<C> table()
 {
-  return {convert<C, Across>, factorize<C, Across>, forward_from_zero<C, Across>, forward<C, Across>, backward<C, Across>, residual<C, Across>, count<C, Across>};
+  return {convert<C, Across>, factorize<C, Across>, forward_from_zero<C, Across>,
+          forward<C, Across>, backward<C, Across>,  residual<C, Across>,
+          count<C, Across>};
 }
 
 template <class C>

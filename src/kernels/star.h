@@ -38,11 +38,11 @@ struct StencilLine {
 /// What is added up over the lines of a level, to decide how it is coarsened.
 template <class C>
 struct StarCensus {
-  C *strength_by_x, *coupled_by_x;    // as below, for each x
-  std::array<Real, 3> strength{};     // of a line: the couplings along an axis over the largest such sum at the point
-  Real coupled = 0;                   // points of a line that have couplings
-  Real undominated = 0;               // those of them whose row sum is less than `dominant_share` of the diagonal
-  Real checkers = 0;                  // squares with two opposite corners `checker_contrast` times the others
+  C *strength_by_x, *coupled_by_x; // as below, for each x
+  std::array<Real, 3> strength{};  // of a line: the couplings along an axis over the largest such sum at the point
+  Real coupled = 0;                // points of a line that have couplings
+  Real undominated = 0;            // those of them whose row sum is less than `dominant_share` of the diagonal
+  Real checkers = 0;               // squares with two opposite corners `checker_contrast` times the others
 };
 
 /// The smoother is M = (P + L) P^-1 (P + U), with L and U from the couplings inside the rank's box.
@@ -59,8 +59,8 @@ struct StarKernels {
   /// In natural order: t = x + (P + L)^-1 (b - A x), then x = t + P^-1 U x, so that backward() ends the step in place.
   /// `earlier` are the lines of t before this one across it, or the ghosts of x. One of them may be `t`.
   void (*forward)(const StarArrays<C> &, Index at, LineRhs b, Real *x, std::array<const Real *, 2> earlier, Real *t);
-  /// In reverse order: x = (I + P^-1 U)^-1 x. Copies the line to `copy` and returns its dot product with `other`, unless
-  /// these are null.
+  /// In reverse order: x = (I + P^-1 U)^-1 x. Copies the line to `copy` and returns its dot product with `other`,
+  /// unless these are null.
   Real (*backward)(const StarArrays<C> &, Index at, Real *x, Real *copy, const Real *other);
   /// r = b - A x
   void (*residual)(const StarArrays<C> &, Index at, LineRhs b, const Real *x, Real *r);

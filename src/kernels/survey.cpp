@@ -11,11 +11,13 @@ namespace gridsweep::HWY_NAMESPACE {
 namespace {
 
 // Per unknown: reads each distinct coefficient array.
-LineSurvey survey(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible, Magnitudes &magnitudes)
+LineSurvey survey(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible,
+                  Magnitudes &magnitudes)
 {
   const Wide tag;
   const Vector zero = hn::Zero(tag), huge = hn::Set(tag, std::numeric_limits<Real>::max());
-  Vector least = huge, smallest = huge, largest = zero, lightest = huge, heaviest = zero, highest = zero, lowest = zero, wrong = zero, deficit = zero;
+  Vector least = huge, smallest = huge, largest = zero, lightest = huge, heaviest = zero, highest = zero, lowest = zero,
+         wrong = zero, deficit = zero;
   for_each_access(count, [&](auto in) HWY_ATTR {
     const auto centre = in(diagonal), size = hn::Abs(centre);
     auto sum = zero, weight = zero;
@@ -48,7 +50,7 @@ bool equal(Index count, const Real *a, const Real *b, Real tolerance)
 {
   auto excess = hn::Zero(Wide());
   for_each_access(count, [&](auto in) HWY_ATTR {
-    excess = hn::Max(excess, hn::NegMulAdd(in.constant(tolerance), hn::Abs(in(a)), hn::Abs(in(a) - in(b))));
+    excess = hn::Max(excess, hn::NegMulAdd(in.constant(tolerance), hn::Abs(in(a)), hn::Abs(in(a)-in(b))));
   });
   return hn::AllTrue(Wide(), excess == hn::Zero(Wide()));
 }
@@ -81,7 +83,8 @@ bool nearly_equal(Index count, const Real *a, const Real *b, Real tolerance)
 
 bool all_finite(Index count, const Real *values) { return HWY_DYNAMIC_DISPATCH(finite)(count, values); }
 
-LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible, Magnitudes &magnitudes)
+LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible,
+                       Magnitudes &magnitudes)
 {
   return HWY_DYNAMIC_DISPATCH(survey)(count, diagonal, couplings, negligible, magnitudes);
 }

@@ -9,7 +9,7 @@ namespace gridsweep {
 
 /// Of the rows of a matrix.
 struct Magnitudes {
-  Real smallest_diagonal = std::numeric_limits<Real>::max(), largest_diagonal = 0; // that are not zero
+  Real smallest_diagonal = std::numeric_limits<Real>::max(), largest_diagonal = 0;    // that are not zero
   Real lightest_couplings = std::numeric_limits<Real>::max(), heaviest_couplings = 0; // summed over a row that has any
   bool positive = false, negative = false; // whether rows with couplings have diagonals of that sign
 };
@@ -22,7 +22,8 @@ struct LineSurvey {
 };
 
 /// Also extends the magnitudes to the line.
-LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible, Magnitudes &magnitudes);
+LineSurvey survey_line(Index count, const Real *diagonal, const LineTerms &couplings, Real negligible,
+                       Magnitudes &magnitudes);
 
 /// Whether |a - b| <= tolerance |a| in all entries.
 bool nearly_equal(Index count, const Real *a, const Real *b, Real tolerance);

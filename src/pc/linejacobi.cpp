@@ -120,7 +120,8 @@ Description LineJacobi::describe() const
 {
   Description lines{format("lines along %s", axis_names[solver_->axis()]), grid_.describe()};
   if (regularized_)
-    lines.push_back(format("a line is singular: diagonal increased by %g of itself, and doubled at its start", double{regularization}));
+    lines.push_back(format("a line is singular: diagonal increased by %g of itself, and doubled at its start",
+                           double{regularization}));
   lines.push_back(describe_path("stencil"));
   return lines;
 }

@@ -64,7 +64,8 @@ void fail_together(MPI_Comm comm, const std::function<void()> &work)
   }
   if (const int anywhere = reduce(comm, error, MPI_INT, MPI_MAX)) {
     if (error != 0) throw ReportedError(static_cast<PetscErrorCode>(error));
-    GS_FAIL(PETSC_COMM_SELF, static_cast<PetscErrorCode>(anywhere), "The ranks that hold a coarse level have reported an error");
+    GS_FAIL(PETSC_COMM_SELF, static_cast<PetscErrorCode>(anywhere),
+            "The ranks that hold a coarse level have reported an error");
   }
   break_down_together(comm, static_cast<PCFailedReason>(reduce(comm, reason, MPI_INT, MPI_MAX)), breakdown);
 }

@@ -48,7 +48,10 @@ void Diagonal::require_usable(Mat matrix, ZeroDiagonal zeros)
     return row ? std::optional(format("%s in row %td", what, first_row + *row)) : std::nullopt;
   };
   break_down_together(comm, PC_FACTOR_OTHER, at("NaN or Inf", first_not_finite));
-  if (zeros != ZeroDiagonal::MayBeMissing) break_down_together(comm, PC_FACTOR_NUMERIC_ZEROPIVOT, at("zero or missing diagonal entry", zeros == ZeroDiagonal::BreaksDown ? first_zero : first_missing));
+  if (zeros != ZeroDiagonal::MayBeMissing)
+    break_down_together(
+        comm, PC_FACTOR_NUMERIC_ZEROPIVOT,
+        at("zero or missing diagonal entry", zeros == ZeroDiagonal::BreaksDown ? first_zero : first_missing));
   dominance.zero_diagonal = first_zero.has_value();
   dominance = dominance.over_ranks(comm);
   fixed.referenced = any_rank(comm, !fixed.entries.empty());

@@ -24,12 +24,13 @@ inline PetscSFNode remote_place(std::ptrdiff_t rank, std::ptrdiff_t index)
 }
 
 /// Collective. Each of the leaves stands for the root in its place.
-inline OwnedSF create_forest(MPI_Comm comm, std::ptrdiff_t root_count, std::vector<PetscInt> leaves, std::vector<PetscSFNode> places)
+inline OwnedSF create_forest(MPI_Comm comm, std::ptrdiff_t root_count, std::vector<PetscInt> leaves,
+                             std::vector<PetscSFNode> places)
 {
   OwnedSF forest;
   GS_CALL(PetscSFCreate(comm, forest.out()));
-  GS_CALL(PetscSFSetGraph(forest, static_cast<PetscInt>(root_count), static_cast<PetscInt>(leaves.size()), leaves.data(),
-                          PETSC_COPY_VALUES, places.data(), PETSC_COPY_VALUES));
+  GS_CALL(PetscSFSetGraph(forest, static_cast<PetscInt>(root_count), static_cast<PetscInt>(leaves.size()),
+                          leaves.data(), PETSC_COPY_VALUES, places.data(), PETSC_COPY_VALUES));
   GS_CALL(PetscSFSetUp(forest));
   return forest;
 }

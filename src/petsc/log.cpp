@@ -7,7 +7,8 @@ namespace {
 
 // In the order of enum Event.
 constexpr std::array event_names{"GSAnalyze",   "GSReadStencil", "GSEigenBounds", "GSCheckDefinite", "GSLineSolve",
-                                 "GSFactorize", "GSCoarseSolve", "GSSweeps",      "GSCGDirection",   "GSCGResidual", "GSCoarsen", "GSCycle", "GSCheckCopy"};
+                                 "GSFactorize", "GSCoarseSolve", "GSSweeps",      "GSCGDirection",   "GSCGResidual",
+                                 "GSCoarsen",   "GSCycle",       "GSCheckCopy"};
 std::array<PetscLogEvent, event_names.size()> event_ids;
 
 PetscErrorCode begin_event(PetscLogEvent id)

@@ -24,7 +24,8 @@ public:
     PetscInt rows = 0;
     GS_CALL(MatGetLocalSize(matrix, &rows, nullptr));
     const auto own_fixed = static_cast<PetscReal>(fixed.entries.size());
-    const auto [all_fixed, free] = global_sums<2>(comm_of(matrix), {own_fixed, static_cast<PetscReal>(rows) - own_fixed});
+    const auto [all_fixed, free] =
+        global_sums<2>(comm_of(matrix), {own_fixed, static_cast<PetscReal>(rows) - own_fixed});
     if (all_fixed == 0 || free == 0) return std::nullopt;
     return MeanKeeper{comm_of(matrix), rows, free};
   }

@@ -41,8 +41,8 @@ std::optional<bool> Options::given(const char *name, const char *help, const cha
   return set ? std::optional(value == PETSC_TRUE) : std::nullopt;
 }
 
-std::optional<PetscInt> Options::choice(const char *name, const char *help, const char *manual, const char *const *names,
-                         PetscInt count, PetscInt current)
+std::optional<PetscInt> Options::choice(const char *name, const char *help, const char *manual,
+                                        const char *const *names, PetscInt count, PetscInt current)
 {
   PetscBool set = PETSC_FALSE;
   GS_CALL(PetscOptionsEList(name, help, manual, names, count, names[current], &current, &set));

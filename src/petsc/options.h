@@ -44,9 +44,11 @@ public:
 
   /// For a method that must know whether the user chose. -help shows the first name as the default.
   template <class Enum, class Names>
-  void read_choice(const char *name, const char *help, const char *manual, const Names &names, std::optional<Enum> &value)
+  void read_choice(const char *name, const char *help, const char *manual, const Names &names,
+                   std::optional<Enum> &value)
   {
-    if (const auto found = choice(name, help, manual, names.data(), static_cast<PetscInt>(names.size()), value.value_or(Enum{})))
+    if (const auto found =
+            choice(name, help, manual, names.data(), static_cast<PetscInt>(names.size()), value.value_or(Enum{})))
       value = static_cast<Enum>(*found);
   }
 
@@ -54,8 +56,8 @@ private:
   std::optional<PetscReal> given(const char *name, const char *help, const char *manual, PetscReal current);
   std::optional<PetscInt> given(const char *name, const char *help, const char *manual, PetscInt current);
   std::optional<bool> given(const char *name, const char *help, const char *manual, bool current);
-  std::optional<PetscInt> choice(const char *name, const char *help, const char *manual, const char *const *names, PetscInt count,
-                  PetscInt current);
+  std::optional<PetscInt> choice(const char *name, const char *help, const char *manual, const char *const *names,
+                                 PetscInt count, PetscInt current);
 
   OptionItems PetscOptionsObject; // PETSc's option macros expect this name
   MPI_Comm comm_;

@@ -68,7 +68,8 @@ Demand demand_of(KSP ksp)
 PetscErrorCode checked_test(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason, void *context)
 {
   // After an error the KSP may still have this test, with another PC.
-  if (!method_of(ksp->pc) || !state_of(ksp->pc).residual_check) return KSPConvergedDefault(ksp, iteration, norm, reason, context);
+  if (!method_of(ksp->pc) || !state_of(ksp->pc).residual_check)
+    return KSPConvergedDefault(ksp, iteration, norm, reason, context);
   return guard([&] { *reason = state_of(ksp->pc).residual_check->judge(iteration, norm); });
 }
 
@@ -125,7 +126,9 @@ PetscErrorCode view(PC pc, PetscViewer viewer)
     if (state.method) lines = state.method->describe();
     if (!state.breakdown.empty()) lines.push_back("broke down: " + state.breakdown);
     if (state.hidden_residual > 0)
-      lines.push_back(format("the preconditioned norm met the tolerance at a true residual of %.1e, so the solve went on", double{state.hidden_residual}));
+      lines.push_back(
+          format("the preconditioned norm met the tolerance at a true residual of %.1e, so the solve went on",
+                 double{state.hidden_residual}));
     print(viewer, state.title(), lines);
     if (KSP inner = state.method ? state.method->inner_solver() : nullptr) GS_CALL(KSPView(inner, viewer));
   });

@@ -13,7 +13,8 @@ inline constexpr std::array<const char *, 3> precision_names{"auto", "single", "
 
 inline void read_precision(Options &options, const char *name, const char *manual, GridsweepPrecision &precision)
 {
-  options.read_choice(name, "How the coefficients are stored; auto takes single for large systems", manual, precision_names, precision);
+  options.read_choice(name, "How the coefficients are stored; auto takes single for large systems", manual,
+                      precision_names, precision);
 }
 
 inline void validate_precision(MPI_Comm comm, const char *name, GridsweepPrecision precision)

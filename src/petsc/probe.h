@@ -20,7 +20,8 @@ inline void fill_with_noise(Vec vector, Index draw = 0)
   GS_CALL(VecGetSize(vector, &size));
   const WriteArray array(vector);
   PetscScalar *values = array.data();
-  // A draw for each block plus one for each place in a block is as irregular, and far cheaper than a draw for each entry.
+  // A draw for each block plus one for each place in a block is as irregular, and far cheaper than a draw for each
+  // entry.
   std::array<Real, 509> pattern{};
   constexpr auto block = static_cast<Index>(pattern.size());
   for (Index i = 0; i < block; ++i) pattern[i] = noise(-1 - (draw * size + first + i));

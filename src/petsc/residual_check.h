@@ -9,7 +9,8 @@ namespace gridsweep {
 /// otherwise the iteration goes on.
 class ResidualCheck {
 public:
-  /// Whether the KSP has the default test in the preconditioned norm, relative to a right-hand side that can be reached.
+  /// Whether the KSP has the default test in the preconditioned norm, relative to a right-hand side that can be
+  /// reached.
   static bool applies_to(KSP ksp);
 
   using Test = PetscErrorCode (*)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *);

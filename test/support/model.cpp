@@ -142,11 +142,13 @@ Node even_process_grid(const Lattice &lattice)
 {
   const auto cut_share = [&](const Node &processes) {
     double share = 0;
-    for (int axis = 0; axis < 3; ++axis) share += static_cast<double>(processes[axis] - 1) / static_cast<double>(lattice.size[axis]);
+    for (int axis = 0; axis < 3; ++axis)
+      share += static_cast<double>(processes[axis] - 1) / static_cast<double>(lattice.size[axis]);
     return share;
   };
   const std::vector<Node> grids = process_grids(lattice);
-  return *std::min_element(grids.begin(), grids.end(), [&](const Node &a, const Node &b) { return cut_share(a) < cut_share(b); });
+  return *std::min_element(grids.begin(), grids.end(),
+                           [&](const Node &a, const Node &b) { return cut_share(a) < cut_share(b); });
 }
 
 void distribute(const Lattice &lattice, const Dense &matrix, System &system, unsigned seed, MatType type)

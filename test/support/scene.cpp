@@ -35,11 +35,13 @@ Row row_of(const Scene &scene, const Node &node)
   const auto link = [&](const Node &offset, PetscReal factor, PetscReal flow) {
     const auto other = lattice.neighbour(lattice.number(node), offset);
     if (!other) {
-      const bool has_value = scene.values == Values::AllSides || (scene.values == Values::OneSide && node[0] + offset[0] < 0);
+      const bool has_value =
+          scene.values == Values::AllSides || (scene.values == Values::OneSide && node[0] + offset[0] < 0);
       if (has_value) row[{}] += factor * here * (1 - flow);
       return;
     }
-    const PetscReal weight = factor * problems::harmonic_mean(here, scene.conductivity(lattice.node(*other))) * (1 - flow);
+    const PetscReal weight =
+        factor * problems::harmonic_mean(here, scene.conductivity(lattice.node(*other))) * (1 - flow);
     row[offset] -= weight;
     row[{}] += weight;
   };
@@ -72,7 +74,8 @@ PetscReal solution_at(const Scene &scene, const Node &node, PetscInt unknown)
   if (scene.conductivity(node) == 0) return 0;
   PetscReal wave = 1;
   for (int axis = 0; axis < scene.lattice.dimension; ++axis)
-    wave *= std::cos(2 * PETSC_PI * (static_cast<PetscReal>(node[axis]) + 0.5) / static_cast<PetscReal>(scene.lattice.size[axis]));
+    wave *= std::cos(2 * PETSC_PI * (static_cast<PetscReal>(node[axis]) + 0.5) /
+                     static_cast<PetscReal>(scene.lattice.size[axis]));
   return wave + scene.roughness * problems::uniform(node, 100 + unknown);
 }
 
@@ -113,7 +116,8 @@ std::function<PetscReal(const Node &)> disc(const Lattice &lattice)
   return [=](const Node &node) {
     PetscReal squared_radius = 0;
     for (int axis = 0; axis < lattice.dimension; ++axis)
-      squared_radius += std::pow((2 * static_cast<PetscReal>(node[axis]) + 1) / static_cast<PetscReal>(lattice.size[axis]) - 1, 2);
+      squared_radius +=
+          std::pow((2 * static_cast<PetscReal>(node[axis]) + 1) / static_cast<PetscReal>(lattice.size[axis]) - 1, 2);
     return squared_radius < 0.9 ? 1 : 0;
   };
 }

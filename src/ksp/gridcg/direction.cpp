@@ -5,8 +5,8 @@
 namespace gridsweep::gridcg {
 namespace {
 
-Real update_line(const Direction &direction, const Triple &line, Real alpha, Real beta, ConstView z,
-                 Fusion *fusion, Real *x)
+Real update_line(const Direction &direction, const Triple &line, Real alpha, Real beta, ConstView z, Fusion *fusion,
+                 Real *x)
 {
   const Triple &extent = direction.extent();
   return update_direction(extent[0], alpha, beta, z.at(line), fusion ? fusion->addend_line(line) : nullptr,

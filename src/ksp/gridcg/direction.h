@@ -50,7 +50,7 @@ private:
   std::shared_ptr<const Stencil> stencil_;
   std::vector<Term> terms_;
   std::vector<GhostCoupling> ghost_couplings_;
-  Field p_;                   // its ghosts are zero between calls
+  Field p_; // its ghosts are zero between calls
 };
 
 /// For any matrix, through MatMult().

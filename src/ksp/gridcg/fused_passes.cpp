@@ -11,7 +11,8 @@ namespace {
 
 class FusedPasses final : public Passes {
 public:
-  FusedPasses(KSP ksp, Mat matrix) : ksp_(ksp), matrix_(matrix), r_(ksp->vec_sol), copy_(ksp, matrix, r_.vec(), scratch())
+  FusedPasses(KSP ksp, Mat matrix)
+      : ksp_(ksp), matrix_(matrix), r_(ksp->vec_sol), copy_(ksp, matrix, r_.vec(), scratch())
   {
     choose_direction();
   }
@@ -111,7 +112,8 @@ private:
     PetscInt rows = 0;
     GS_CALL(MatGetLocalSize(matrix_, &rows, nullptr));
     const Fusion *fusion = fusion_of(ksp_);
-    plain_ = std::make_unique<MatrixDirection>(matrix_, r_.vec(), fusion ? fusion->extent() : Triple{rows, 1, 1}, false);
+    plain_ =
+        std::make_unique<MatrixDirection>(matrix_, r_.vec(), fusion ? fusion->extent() : Triple{rows, 1, 1}, false);
   }
 
   void choose_fusion()

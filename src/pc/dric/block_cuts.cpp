@@ -6,8 +6,8 @@
 namespace gridsweep {
 namespace {
 
-constexpr Real least_jump = 8;        // between the diagonal entries of neighbours
-constexpr Real least_coverage = 0.02; // of a plane
+constexpr Real least_jump = 8;          // between the diagonal entries of neighbours
+constexpr Real least_coverage = 0.02;   // of a plane
 constexpr Index always_affordable = 32; // planes along an axis
 
 /// For each axis and each plane across it, at how many points the coefficients jump on the way into the plane.

@@ -4,10 +4,12 @@
 
 namespace gridsweep {
 
-CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, Aggregates::Galerkin coarse, Real weight, GridsweepPrecision precision)
+CoarseLevel::CoarseLevel(PC pc, Aggregates aggregates, Aggregates::Galerkin coarse, Real weight,
+                         GridsweepPrecision precision)
     : aggregates_(std::move(aggregates)), weight_(weight), singular_parts_(coarse.singular_parts),
-      solver_(coarse.matrix.grid().reuse<CoarseSolver>(
-          (coarse.matrix.symmetric() ? "symmetric solver" : "solver") + coarse.matrix.signature(), pc, coarse.matrix, precision))
+      solver_(coarse.matrix.grid().reuse<CoarseSolver>((coarse.matrix.symmetric() ? "symmetric solver" : "solver") +
+                                                           coarse.matrix.signature(),
+                                                       pc, coarse.matrix, precision))
 {
   solver_->set_values(std::move(coarse.matrix));
 }
@@ -24,7 +26,8 @@ Real CoarseLevel::solve(Real *store, bool transposed) const
 
 std::string CoarseLevel::describe() const
 {
-  return format("added with weight %g: coarse ", double{weight_}) + aggregates_.grid().describe() + (singular_parts_ > 0 ? format(", singular parts grounded: %td", singular_parts_) : "");
+  return format("added with weight %g: coarse ", double{weight_}) + aggregates_.grid().describe() +
+         (singular_parts_ > 0 ? format(", singular parts grounded: %td", singular_parts_) : "");
 }
 
 } // namespace gridsweep

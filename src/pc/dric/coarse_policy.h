@@ -1,4 +1,4 @@
-// When the coarse level pays, and with which parameters. docs/performance.md has the measurements.
+// When the coarse level pays, and with which parameters.
 #pragma once
 
 #include "grid/stencil.h"

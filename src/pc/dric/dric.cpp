@@ -15,7 +15,8 @@ Dric::Dric(PC pc, Mat matrix, const Parameters &parameters) : chosen_(parameters
   const Retreat furthest = furthest_retreat();
   chosen_.variant = parameters.variant.value_or(PC_DRIC_VARIANT_DRIC);
   FactorInput input(pc, matrix, StoredZeros::Ignore);
-  const Relaxation relaxation = choose_relaxation(input.stencil() ? prepare(pc, *input.stencil(), input.fixed_rows()) : prepare(input.block()));
+  const Relaxation relaxation =
+      choose_relaxation(input.stencil() ? prepare(pc, *input.stencil(), input.fixed_rows()) : prepare(input.block()));
   const auto own = [&](bool modified) { return factorize(input, modified ? relaxation : Relaxation()); };
   const Real bound = relaxation.dric_alpha ? 1 / *relaxation.dric_alpha : 2 / (1 - relaxation.natural);
   const Retreat retreat = set_up(std::move(input), {own, furthest, parameters.precision, 0, bound});
@@ -66,8 +67,8 @@ Real Dric::prepare(PC pc, const Stencil &stencil, const FixedRows &fixed_rows)
 void Dric::choose_coarse_level(PC pc, const Stencil &stencil, const FixedRows &fixed_rows, Index subdomains)
 {
   const bool requested = chosen_.aggregate.has_value();
-  const bool may_pay =
-      !chosen_.alpha && chosen_.variant == PC_DRIC_VARIANT_DRIC && !fixed_rows.dominance().zero_diagonal && (stencil.symmetric() || fixed_rows.referenced());
+  const bool may_pay = !chosen_.alpha && chosen_.variant == PC_DRIC_VARIANT_DRIC &&
+                       !fixed_rows.dominance().zero_diagonal && (stencil.symmetric() || fixed_rows.referenced());
   const Index width = requested ? *chosen_.aggregate : may_pay ? default_aggregate(stencil, subdomains) : 0;
   chosen_.aggregate = 0;
   if (width == 0) return;

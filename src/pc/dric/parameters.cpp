@@ -60,7 +60,8 @@ PetscErrorCode PCDRICSetVariant(PC pc, PCDRICVariant variant)
 
 PetscErrorCode PCDRICGetVariant(PC pc, PCDRICVariant *variant)
 {
-  return Adapter::get(pc, [&](const auto &parameters) { assign_output(variant, parameters.variant.value_or(PC_DRIC_VARIANT_DRIC)); });
+  return Adapter::get(
+      pc, [&](const auto &parameters) { assign_output(variant, parameters.variant.value_or(PC_DRIC_VARIANT_DRIC)); });
 }
 
 PetscErrorCode PCDRICSetAlpha(PC pc, PetscReal alpha)

@@ -10,8 +10,8 @@ class Coarsening {
 public:
   Coarsening(const Star<C> &fine, int axis, const std::vector<bool> &dropped, AxisWeights<C> &weights)
       : fine_(fine), axis_(axis), weights_(weights), coarse_(without_planes(fine.grid, axis, dropped), fine.symmetric),
-        kernels_(coarsening_kernels<C>()), line_size_(fine.extent()[0] + line_slack + 2), scratch_(2 * most_splits * line_size_ + 2, 0),
-        ones_(coarse_.extent()[0], 1), zeros_(coarse_.extent()[0], 0)
+        kernels_(coarsening_kernels<C>()), line_size_(fine.extent()[0] + line_slack + 2),
+        scratch_(2 * most_splits * line_size_ + 2, 0), ones_(coarse_.extent()[0], 1), zeros_(coarse_.extent()[0], 0)
   {
     list_planes(dropped);
     weights.a = BasicField<C>(coarse_.layout());
@@ -33,7 +33,9 @@ private:
 
   void list_planes(const std::vector<bool> &dropped)
   {
-    const auto is_dropped = [&](Index i) { return fine_.grid.box.start[axis_] + i < fine_.grid.size[axis_] && dropped[fine_.grid.box.start[axis_] + i]; };
+    const auto is_dropped = [&](Index i) {
+      return fine_.grid.box.start[axis_] + i < fine_.grid.size[axis_] && dropped[fine_.grid.box.start[axis_] + i];
+    };
     const Index lead = weights_.lead = is_dropped(0);
     std::vector<KeptRun> &runs = weights_.runs;
     if (lead > 0) runs.push_back({0, 0, 1, true});
@@ -66,7 +68,8 @@ private:
     if (axis_ > 0) return {values, values + step, values - step};
     C *kept = scratch_.data() + 2 + 2 * splits_++ * line_size_, *after = kept + line_size_;
     const Index lead = weights_.lead;
-    kernels_.split({weights_.runs.data(), weights_.runs.data() + weights_.runs.size()}, values - lead, kept - lead, after - lead);
+    kernels_.split({weights_.runs.data(), weights_.runs.data() + weights_.runs.size()}, values - lead, kept - lead,
+                   after - lead);
     return {kept, after, after - 1};
   }
 

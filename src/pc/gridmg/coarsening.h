@@ -19,7 +19,7 @@ struct AxisWeights {
   std::vector<Plane> planes; // none if the axis is not coarsened
   Index lead = 0;            // 1 if the first plane is dropped, so that its lower parent is a ghost
   std::vector<KeptRun> runs; // counted from that ghost
-  BasicField<C> a, b; // on the grid that remains after this axis, with ghosts
+  BasicField<C> a, b;        // on the grid that remains after this axis, with ghosts
 };
 
 /// Collective. Drops planes across one axis, and returns the star that remains, with its ghosts.

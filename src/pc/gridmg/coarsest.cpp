@@ -22,12 +22,14 @@ Index make_regular(Stencil &matrix)
   return ground_singular_parts(matrix, scale, rounding);
 }
 
-/// One cycle, which is a fixed symmetric map. On pores, hypre's sparser hierarchy takes two thirds of its default's time.
+/// One cycle, which is a fixed symmetric map. On pores, hypre's sparser hierarchy takes two thirds of its default's
+/// time.
 void use_algebraic_multigrid(PC pc)
 {
 #if defined(PETSC_HAVE_HYPRE)
   GS_CALL(PCSetType(pc, PCHYPRE));
-  set_from_defaults(pc, "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4");
+  set_from_defaults(
+      pc, "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4");
 #else
   GS_CALL(PCSetType(pc, PCGAMG));
   set_from_defaults(pc, "-pc_gamg_threshold 0.1 -pc_gamg_aggressive_coarsening 0"); // or aggregates join the pores
@@ -36,7 +38,10 @@ void use_algebraic_multigrid(PC pc)
 
 /// Colors that differ within any three neighbouring points, also around a periodic side.
 struct Colors {
-  Colors(Index size, bool periodic) : repeating(periodic ? size / 3 * 3 : size), count(std::min<Index>(repeating, 3) + size - repeating) {}
+  Colors(Index size, bool periodic)
+      : repeating(periodic ? size / 3 * 3 : size), count(std::min<Index>(repeating, 3) + size - repeating)
+  {
+  }
 
   Index of(Index i) const { return i < repeating ? i % 3 : count - 1 - (i - repeating); }
 
@@ -50,9 +55,11 @@ Coarsest::Coarsest(PC pc, Stencil matrix, Kind kind) : extent_(matrix.extent()),
   const AssembledSolver::Configure configure = [kind](KSP, PC inner) {
     (kind == Kind::Direct ? use_direct_solver : use_algebraic_multigrid)(inner);
   };
-  solver_ = matrix.grid().reuse<AssembledSolver>((kind == Kind::Direct ? "direct" : "algebraic") + matrix.signature(), pc, "pc_gridmg_coarse_", matrix, configure);
+  solver_ = matrix.grid().reuse<AssembledSolver>((kind == Kind::Direct ? "direct" : "algebraic") + matrix.signature(),
+                                                 pc, "pc_gridmg_coarse_", matrix, configure);
   if (!solver_->set_values(matrix))
-    throw Breakdown(PC_SUBPC_ERROR, "the solver of the coarsest level failed; choose another with -pc_gridmg_coarse_pc_type");
+    throw Breakdown(PC_SUBPC_ERROR,
+                    "the solver of the coarsest level failed; choose another with -pc_gridmg_coarse_pc_type");
 }
 
 void Coarsest::solve(ConstView b, View x, bool transposed) const
@@ -72,11 +79,13 @@ Description Coarsest::describe() const
 
 Stencil probe_stencil(const Grid &grid, const Field &input, const Field &output, const std::function<void()> &multiply)
 {
-  const std::array colors{Colors(grid.size[0], grid.periodic[0]), Colors(grid.size[1], grid.periodic[1]), Colors(grid.size[2], grid.periodic[2])};
+  const std::array colors{Colors(grid.size[0], grid.periodic[0]), Colors(grid.size[1], grid.periodic[1]),
+                          Colors(grid.size[2], grid.periodic[2])};
   // The step from a coordinate to its neighbour of a color, if it has one.
   const auto step_to = [&](int axis, Index i, Index color) -> std::optional<Index> {
     for (const Index step : {0, 1, -1})
-      if (const auto point = grid.wrap(along(axis, grid.box.start[axis] + i + step)); point && colors[axis].of((*point)[axis]) == color)
+      if (const auto point = grid.wrap(along(axis, grid.box.start[axis] + i + step));
+          point && colors[axis].of((*point)[axis]) == color)
         return step;
     return std::nullopt;
   };
@@ -91,7 +100,9 @@ Stencil probe_stencil(const Grid &grid, const Field &input, const Field &output,
     std::array<std::vector<std::optional<Index>>, 3> steps;
     for (int axis = 0; axis < 3; ++axis)
       for (Index i = 0; i < grid.box.extent[axis]; ++i) steps[axis].push_back(step_to(axis, i, color[axis]));
-    for_each_point(grid.box.extent, [&](const Triple &p) { input(p) = steps[0][p[0]] == 0 && steps[1][p[1]] == 0 && steps[2][p[2]] == 0; });
+    for_each_point(grid.box.extent, [&](const Triple &p) {
+      input(p) = steps[0][p[0]] == 0 && steps[1][p[1]] == 0 && steps[2][p[2]] == 0;
+    });
     result.halo().exchange(input);
     multiply();
     for_each_point(grid.box.extent, [&](const Triple &p) {

@@ -12,7 +12,8 @@ bool is_symmetric(const Star<C> &star)
   for (const int axis : star.axes)
     for_each_line(star.extent(), [&](const Triple &line) {
       const C *up = &star.up[axis](line), *down = &star.down(axis)(line);
-      for (Index i = 0; i < star.extent()[0] && differences == 0; ++i) differences += std::abs(up[i] - down[i]) > tolerance * up[i];
+      for (Index i = 0; i < star.extent()[0] && differences == 0; ++i)
+        differences += std::abs(up[i] - down[i]) > tolerance * up[i];
     });
   return !any_rank(star.grid.comm, differences > 0);
 }

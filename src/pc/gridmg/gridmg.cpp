@@ -11,14 +11,16 @@
 namespace gridsweep {
 namespace {
 
-// The diagonal may lie in this range around the strongest coupling, for the coefficients to be kept in single precision.
+// The diagonal may lie in this range around the strongest coupling, for the coefficients to be kept in single
+// precision.
 constexpr Real least_for_single = 1e-20, most_for_single = 1e35;
 
 Stencil read_grid_system(PC pc, Mat matrix)
 {
   auto found = read_stencil(pc, matrix, StoredZeros::Ignore, Storage::Shared);
   if (const auto *failure = std::get_if<NotAStencil>(&found))
-    GS_FAIL(comm_of(pc), PETSC_ERR_SUP, "-pc_type gridmg needs the grid lines of the matrix, but %s. %s. Without a grid, use -pc_type gamg",
+    GS_FAIL(comm_of(pc), PETSC_ERR_SUP,
+            "-pc_type gridmg needs the grid lines of the matrix, but %s. %s. Without a grid, use -pc_type gamg",
             failure->reason.c_str(), failure->remedy.c_str());
   return std::get<Stencil>(std::move(found));
 }
@@ -50,7 +52,10 @@ private:
 
 } // namespace
 
-GridMg::GridMg(PC pc, Mat matrix, const Parameters &parameters) : GridMg(pc, matrix, read_grid_system(pc, matrix), parameters) {}
+GridMg::GridMg(PC pc, Mat matrix, const Parameters &parameters)
+    : GridMg(pc, matrix, read_grid_system(pc, matrix), parameters)
+{
+}
 
 GridMg::GridMg(PC pc, Mat matrix, Stencil stencil, const Parameters &parameters)
     : chosen_(parameters), grid_(stencil.empty_like()), fixed_rows_(stencil), folded_corners_(!stencil.is_star())
@@ -74,12 +79,17 @@ gridmg::Hierarchy::Settings GridMg::choose_settings()
 {
   const Magnitudes &rows = fixed_rows_.magnitudes();
   if (rows.positive && rows.negative)
-    throw Breakdown(PC_FACTOR_OTHER, "the diagonal has both signs in rows with couplings; give the rows one sign, or use -pc_type waveilu");
-  const Real scale = std::exp2(-std::logb(rows.heaviest_couplings > 0 ? rows.heaviest_couplings : rows.largest_diagonal));
-  const bool single = resolve_precision(grid_.grid().comm, volume(grid_.extent()), chosen_.precision) == GRIDSWEEP_PRECISION_SINGLE &&
-                      scale * rows.smallest_diagonal > least_for_single && scale * rows.largest_diagonal < most_for_single;
+    throw Breakdown(
+        PC_FACTOR_OTHER,
+        "the diagonal has both signs in rows with couplings; give the rows one sign, or use -pc_type waveilu");
+  const Real scale =
+      std::exp2(-std::logb(rows.heaviest_couplings > 0 ? rows.heaviest_couplings : rows.largest_diagonal));
+  const bool single =
+      resolve_precision(grid_.grid().comm, volume(grid_.extent()), chosen_.precision) == GRIDSWEEP_PRECISION_SINGLE &&
+      scale * rows.smallest_diagonal > least_for_single && scale * rows.largest_diagonal < most_for_single;
   chosen_.precision = single ? GRIDSWEEP_PRECISION_SINGLE : GRIDSWEEP_PRECISION_DOUBLE;
-  return {chosen_.levels.value_or(PETSC_MAX_INT), chosen_.smooth, single, rows.negative ? -scale : scale, rows.heaviest_couplings / rows.lightest_couplings};
+  return {chosen_.levels.value_or(PETSC_MAX_INT), chosen_.smooth, single, rows.negative ? -scale : scale,
+          rows.heaviest_couplings / rows.lightest_couplings};
 }
 
 void GridMg::apply(const PetscScalar *x, PetscScalar *y, bool transposed) const
@@ -102,10 +112,12 @@ Fusion *GridMg::fusion() const
 
 Description GridMg::describe() const
 {
-  Description lines{format("%" PetscInt_FMT " levels, smoothing steps before and after: %" PetscInt_FMT, *chosen_.levels, chosen_.smooth),
+  Description lines{format("%" PetscInt_FMT " levels, smoothing steps before and after: %" PetscInt_FMT,
+                           *chosen_.levels, chosen_.smooth),
                     format("coefficients stored in %s precision", precision_names[chosen_.precision])};
   if (folded_corners_) lines.emplace_back("box stencil, preconditioned through its star part");
-  if (!dominant()) lines.push_back(std::string("built on the nearest M-matrix, as ") + fixed_rows_.dominance().describe());
+  if (!dominant())
+    lines.push_back(std::string("built on the nearest M-matrix, as ") + fixed_rows_.dominance().describe());
   lines.push_back(describe_path("stencil"));
   const Description levels = hierarchy_->describe();
   lines.insert(lines.end(), levels.begin(), levels.end());

@@ -34,7 +34,8 @@ public:
     Description lines;
     Real points = 0;
     for (std::size_t l = 0; l < grids_.size(); ++l) {
-      lines.push_back(format("level %zu: ", l) + grids_[l].describe() + (l < steps_.size() && steps_[l].visits > 1 ? ", visited twice" : ""));
+      lines.push_back(format("level %zu: ", l) + grids_[l].describe() +
+                      (l < steps_.size() && steps_[l].visits > 1 ? ", visited twice" : ""));
       points += static_cast<Real>(volume(grids_[l].size));
     }
     lines.push_back(format("grid complexity %.2f", double{points / static_cast<Real>(volume(grids_[0].size))}));
@@ -73,7 +74,8 @@ private:
       level.interpolate_and_sweep_forward(b, x);
     }
     further_steps();
-    log_flops(static_cast<double>(volume(level.star().extent()) * (level.star().across() + 2) * (12 * settings_.smoothing_steps + 6)));
+    log_flops(static_cast<double>(volume(level.star().extent()) * (level.star().across() + 2) *
+                                  (12 * settings_.smoothing_steps + 6)));
     return level.sweep_backward(x, delivery);
   }
 
@@ -103,7 +105,8 @@ private:
       grids_.push_back(star.grid);
       steps_.push_back({std::make_unique<Level<C>>(std::move(star), std::move(storage)), visits});
       if (census.dominated || settings_.most_levels == 1) {
-        ending_ = census.dominated ? "the last level is only smoothed: its diagonal dominates" : "one level, as asked: only smoothed";
+        ending_ = census.dominated ? "the last level is only smoothed: its diagonal dominates"
+                                   : "one level, as asked: only smoothed";
         return;
       }
       const Grid &grid = grids_.back();
@@ -128,8 +131,10 @@ private:
   bool hand_over(const Star<C> &star, const Census &census, bool uncoarsened)
   {
     if (has_pores(census)) {
-      ending_ = format("the last level is handed to an algebraic solver: the grid no longer resolves the medium, as %.1f%% "
-                       "of its squares hold two patches that touch only at a corner", 100 * double{census.checkers});
+      ending_ =
+          format("the last level is handed to an algebraic solver: the grid no longer resolves the medium, as %.1f%% "
+                 "of its squares hold two patches that touch only at a corner",
+                 100 * double{census.checkers});
       end_with(uncoarsened ? star.stencil() : galerkin_product(star.grid), Coarsest::Kind::Algebraic);
     } else if (static_cast<Index>(grids_.size()) + 1 == settings_.most_levels) {
       ending_ = "the last level is handed to an algebraic solver: -pc_gridmg_levels allows no more";
@@ -143,7 +148,8 @@ private:
   {
     const Level<C> &level = *steps_.back().level;
     const Field scratch(level.star().layout());
-    return probe_stencil(coarse, level.coarse_solution(), level.coarse_rhs(), [&] { level.multiply_by_galerkin_product(scratch); });
+    return probe_stencil(coarse, level.coarse_solution(), level.coarse_rhs(),
+                         [&] { level.multiply_by_galerkin_product(scratch); });
   }
 
   /// Whether this rank has a part of the star afterwards.
@@ -151,7 +157,8 @@ private:
   {
     if (ranks == star.grid.processes) return true;
     Step &step = steps_.back();
-    step.move = star.grid.template reuse<FewerRanks>(format("to %td %td %td ranks", ranks[0], ranks[1], ranks[2]), star.grid, ranks);
+    step.move = star.grid.template reuse<FewerRanks>(format("to %td %td %td ranks", ranks[0], ranks[1], ranks[2]),
+                                                     star.grid, ranks);
     const std::optional<Grid> &grid = step.move->grid();
     if (!grid) {
       star.for_each_array(star, [&](const auto &from, const auto &) { step.move->collect(from, {}); });
@@ -184,9 +191,11 @@ private:
 
 } // namespace
 
-std::unique_ptr<Hierarchy> Hierarchy::build(PC pc, const Stencil &stencil, const FixedRows &fixed_rows, const Settings &settings)
+std::unique_ptr<Hierarchy> Hierarchy::build(PC pc, const Stencil &stencil, const FixedRows &fixed_rows,
+                                            const Settings &settings)
 {
-  if (settings.single) return std::make_unique<Levels<float>>(pc, finest_star<float>(stencil, fixed_rows, settings.scale), settings);
+  if (settings.single)
+    return std::make_unique<Levels<float>>(pc, finest_star<float>(stencil, fixed_rows, settings.scale), settings);
   return std::make_unique<Levels<Real>>(pc, finest_star<Real>(stencil, fixed_rows, settings.scale), settings);
 }
 

@@ -12,13 +12,14 @@ public:
   struct Settings {
     Index most_levels;
     Index smoothing_steps;
-    bool single; // precision of the coefficients
-    Real scale;  // that makes the diagonal positive, and the strongest couplings about 1
+    bool single;   // precision of the coefficients
+    Real scale;    // that makes the diagonal positive, and the strongest couplings about 1
     Real contrast; // between the couplings of the rows
   };
 
   /// The stencil must be a shared star. `pc` lends its options.
-  static std::unique_ptr<Hierarchy> build(PC pc, const Stencil &stencil, const FixedRows &fixed_rows, const Settings &settings);
+  static std::unique_ptr<Hierarchy> build(PC pc, const Stencil &stencil, const FixedRows &fixed_rows,
+                                          const Settings &settings);
 
   Hierarchy() = default;
   Hierarchy(const Hierarchy &) = delete;

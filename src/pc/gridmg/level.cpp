@@ -86,7 +86,8 @@ void Level<C>::interpolate_and_sweep_forward(const Rhs &b, const Field &x) const
   for (const Triple &line : halo_lines_) transfer_.interpolate(line, coarse_solution_, x);
   star_.halo->exchange(x);
   for (Index n = -lag_; n < count; ++n) {
-    if (n + lag_ < count && !touches_halo(lines_[n + lag_])) transfer_.interpolate(lines_[n + lag_], coarse_solution_, x);
+    if (n + lag_ < count && !touches_halo(lines_[n + lag_]))
+      transfer_.interpolate(lines_[n + lag_], coarse_solution_, x);
     if (n >= 0) smoother_.forward(lines_[n], b, x);
   }
 }

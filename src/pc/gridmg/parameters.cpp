@@ -8,14 +8,17 @@ namespace gridsweep {
 void GridMg::Parameters::read(Options &options)
 {
   options.read("-pc_gridmg_levels", "Most levels; by default as many as the grid needs", "PCGridMGSetLevels", levels);
-  options.read("-pc_gridmg_smooth", "Smoothing steps before and after each coarse correction", "PCGridMGSetSmooth", smooth);
+  options.read("-pc_gridmg_smooth", "Smoothing steps before and after each coarse correction", "PCGridMGSetSmooth",
+               smooth);
   read_precision(options, "-pc_gridmg_precision", "PCGridMGSetPrecision", precision);
 }
 
 void GridMg::Parameters::validate(MPI_Comm comm) const
 {
-  GS_REQUIRE(!levels || *levels >= 1, comm, PETSC_ERR_ARG_OUTOFRANGE, "-pc_gridmg_levels must be at least 1, not %" PetscInt_FMT, *levels);
-  GS_REQUIRE(smooth >= 1, comm, PETSC_ERR_ARG_OUTOFRANGE, "-pc_gridmg_smooth must be at least 1, not %" PetscInt_FMT, smooth);
+  GS_REQUIRE(!levels || *levels >= 1, comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "-pc_gridmg_levels must be at least 1, not %" PetscInt_FMT, *levels);
+  GS_REQUIRE(smooth >= 1, comm, PETSC_ERR_ARG_OUTOFRANGE, "-pc_gridmg_smooth must be at least 1, not %" PetscInt_FMT,
+             smooth);
   validate_precision(comm, "-pc_gridmg_precision", precision);
 }
 

@@ -64,7 +64,8 @@ Census take_census(const Star<C> &star, const BasicField<C> &scratch)
 
   // Squares that straddle ranks are not counted.
   const Triple edges = grid.size - grid.processes;
-  const Index squares = edges[0] * edges[1] * grid.size[2] + (edges[0] * grid.size[1] + grid.size[0] * edges[1]) * edges[2];
+  const Index squares =
+      edges[0] * edges[1] * grid.size[2] + (edges[0] * grid.size[1] + grid.size[0] * edges[1]) * edges[2];
   Census census{{}, sums[2 * planes] == 0, sums[2 * planes + 1] / static_cast<Real>(std::max<Index>(squares, 1))};
   for (int axis = 0; axis < 3; ++axis)
     for (Index i = first[axis]; i < first[axis] + grid.size[axis]; ++i) // nothing is lost with a plane of solid cells
@@ -85,8 +86,10 @@ DroppedPlanes no_planes(const Grid &grid)
 DroppedPlanes choose_planes(const Grid &grid, const Census &census)
 {
   const bool in_pieces = *std::max_element(grid.processes.begin(), grid.processes.end()) > 2;
-  for (Real threshold = in_pieces ? least_strength_among_cuts : least_strength; threshold > PETSC_SQRT_MACHINE_EPSILON; threshold /= 2)
-    if (DroppedPlanes dropped = planes_above(grid, census, threshold); remaining_share(dropped) <= most_remaining) return dropped;
+  for (Real threshold = in_pieces ? least_strength_among_cuts : least_strength; threshold > PETSC_SQRT_MACHINE_EPSILON;
+       threshold /= 2)
+    if (DroppedPlanes dropped = planes_above(grid, census, threshold); remaining_share(dropped) <= most_remaining)
+      return dropped;
   return planes_above(grid, census, 0);
 }
 

@@ -36,8 +36,13 @@ bool has_pores(const Census &census) { return census.checkers > most_checkers; }
 Index visits_to(const Grid &grid, const std::vector<Grid> &above, Index passes)
 {
   if (above.empty() || passes >= most_passes) return 1;
-  const auto share = [&](const Grid &of) { return static_cast<Real>(volume(grid.size)) / static_cast<Real>(volume(of.size)); };
-  return share(above.back()) <= most_revisited_share && static_cast<Real>(passes) * share(above.front()) <= most_added_work ? 2 : 1;
+  const auto share = [&](const Grid &of) {
+    return static_cast<Real>(volume(grid.size)) / static_cast<Real>(volume(of.size));
+  };
+  return share(above.back()) <= most_revisited_share &&
+                 static_cast<Real>(passes) * share(above.front()) <= most_added_work
+             ? 2
+             : 1;
 }
 
 Triple ranks_for(const Grid &grid)

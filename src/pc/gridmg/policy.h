@@ -1,4 +1,4 @@
-// The choices that shape the hierarchy. docs/gridmg.md says on what they were made.
+// The choices that shape the hierarchy. They were made on the media of the benchmark.
 #pragma once
 
 #include "pc/gridmg/planes.h"

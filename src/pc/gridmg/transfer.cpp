@@ -11,7 +11,8 @@ Star<C> Transfer<C>::build(const Star<C> &fine, const DroppedPlanes &dropped)
       coarse = coarsen(coarse ? *coarse : fine, axis, dropped[axis], axes_[axis]);
   if (!coarse) {
     coarse.emplace(fine.grid, fine.symmetric);
-    fine.for_each_array(*coarse, [&](const auto &from, const auto &to) { std::copy_n(from.data(), fine.layout().size, to.data()); });
+    fine.for_each_array(
+        *coarse, [&](const auto &from, const auto &to) { std::copy_n(from.data(), fine.layout().size, to.data()); });
   }
   fine_count_ = fine.extent()[0];
   count_ = coarse->extent()[0];
@@ -38,8 +39,8 @@ TransferLine<C> Transfer<C>::parents_of(const Triple &line, const Field &coarse)
   for (Index dk = 0; dk <= Index{z_dropped}; ++dk)
     for (Index dj = 0; dj <= Index{y_dropped}; ++dj)
       result.parents[parent_count++] = {&coarse({-x.lead, j + dj, k + dk}),
-                                               y_dropped ? &(dj == 0 ? y.a : y.b)({-x.lead, j, line[2]}) : nullptr,
-                                               z_dropped ? &(dk == 0 ? z.a : z.b)({-x.lead, j + dj, k}) : nullptr};
+                                        y_dropped ? &(dj == 0 ? y.a : y.b)({-x.lead, j, line[2]}) : nullptr,
+                                        z_dropped ? &(dk == 0 ? z.a : z.b)({-x.lead, j + dj, k}) : nullptr};
   return result;
 }
 

@@ -53,9 +53,9 @@ McIlu::McIlu(PC pc, Mat matrix, const Parameters &parameters) : chosen_(paramete
       return StencilFactorization(*stencil, multicolor_ordering(*stencil, colors), relaxation);
     return factorize_diagonal(input.block(), multicolor_order(input.block(), colors), relaxation);
   };
-  const Retreat furthest = parameters.alpha || !factorizes          ? Retreat::None
+  const Retreat furthest = parameters.alpha || !factorizes        ? Retreat::None
                            : parameters.colors || parameters.beta ? Retreat::Unmodified
-                                                                   : Retreat::NaturalOrder;
+                                                                  : Retreat::NaturalOrder;
   retreat_ = set_up(std::move(input), {factorize, furthest, parameters.precision});
   const Relaxation &used = retreat_ == Retreat::None ? given : unmodified;
   chosen_ = {colors, used.natural, used.other, parameters.variant, factors().precision()};
@@ -63,7 +63,8 @@ McIlu::McIlu(PC pc, Mat matrix, const Parameters &parameters) : chosen_(paramete
 
 Description McIlu::describe() const
 {
-  const std::string colors = retreat_ == Retreat::NaturalOrder ? "no colors, " : format("%" PetscInt_FMT " colors, ", *chosen_.colors);
+  const std::string colors =
+      retreat_ == Retreat::NaturalOrder ? "no colors, " : format("%" PetscInt_FMT " colors, ", *chosen_.colors);
   if (chosen_.variant == PC_MCILU_VARIANT_SGS) return with_details({colors + "symmetric Gauss-Seidel"});
   return with_details({colors + format("alpha = %g, beta = %g", double{*chosen_.alpha}, double{*chosen_.beta})});
 }
