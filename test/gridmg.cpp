@@ -59,8 +59,9 @@ void check_cycle(const StarMatrix &matrix, const System &system, const CycleShap
 }
 
 /// u . B v against v . B^T u, and against v . B u.
-void check_adjoint(const System &system, std::size_t size, bool symmetric, PetscReal tolerance)
+void check_adjoint(const System &system, std::size_t size, bool symmetric)
 {
+  constexpr PetscReal tolerance = 1e-12;
   const Solver solver(system, "-pc_type gridmg");
   const Vector u = random_vector(size, 1), v = random_vector(size, 2), bu = solver.apply(u), bv = solver.apply(v);
   const PetscReal scale = std::sqrt(dot(bv, bv) * dot(u, u));
@@ -243,7 +244,7 @@ BOOST_AUTO_TEST_CASE(a_deep_cycle_in_single_precision_is_a_linear_map_with_a_tra
     scene.peclet = peclet;
     System system;
     assemble(scene, system);
-    check_adjoint(system, lattice.count(), peclet == 0, peclet == 0 ? 1e-12 : 1e-6);
+    check_adjoint(system, lattice.count(), peclet == 0);
     BOOST_TEST(contains(view_of(system), "stored in single"));
   }
 }
@@ -265,7 +266,7 @@ BOOST_AUTO_TEST_CASE(new_values_repeat_no_analysis_on_any_level)
 BOOST_AUTO_TEST_CASE(setters_getters_and_refusals)
 {
   System system;
-  assemble({{2, {130, 130, 1}}}, system);
+  assemble({{2, {129, 129, 1}}}, system);
   const Solver solver(system, "-a_pc_type gridmg -a_pc_gridmg_coarse_pc_type cholesky", "a_");
   PetscInt levels = 0, steps = 0;
   GridsweepPrecision precision = GRIDSWEEP_PRECISION_AUTO;
@@ -278,7 +279,7 @@ BOOST_AUTO_TEST_CASE(setters_getters_and_refusals)
   get_all();
   BOOST_TEST((levels == 3 && steps == 1 && precision == GRIDSWEEP_PRECISION_DOUBLE));
   for (const char *line :
-       {"level 1: grid 65 x 65", "level 2: grid 33 x 33 on 1 x 1", "complexity 1.31", "type: cholesky"})
+       {"level 1: grid 65 x 65", "level 2: grid 33 x 33 on 1 x 1", "complexity 1.32", "type: cholesky"})
     BOOST_TEST(contains(solver.view(), line), line);
   check(PCGridMGSetLevels(solver.pc(), 1));
   check(PCGridMGSetSmooth(solver.pc(), 2));

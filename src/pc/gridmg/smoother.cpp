@@ -43,18 +43,18 @@ void Smoother<C>::prepare(bool transposed)
   arrays_ = star_.arrays(inverse_pivots_);
   if (!transposed || star_.symmetric) return;
   std::swap(arrays_.up, arrays_.down);
-  if (!transposed_sums_) {
-    transposed_sums_ = BasicField<C>(star_.layout());
+  if (!column_sums_) {
+    column_sums_ = Field(star_.layout());
     for_each_point(star_.extent(), [&](const Triple &p) {
       Real sum = star_.sum(p);
       for (const int axis : star_.axes) {
         const BasicField<C> &up = star_.up[axis], &down = star_.down(axis);
         sum += (Real{up(p)} - down(p)) + (Real{down(p - along(axis))} - up(p - along(axis)));
       }
-      transposed_sums_(p) = static_cast<C>(sum);
+      column_sums_(p) = sum;
     });
   }
-  arrays_.sum = transposed_sums_.view().data;
+  arrays_.column_sum = column_sums_.view().data;
 }
 
 template <class C>

@@ -41,7 +41,8 @@ private:
   void factorize();
 
   const Star<C> &star_;
-  BasicField<C> inverse_pivots_, transposed_sums_;
+  BasicField<C> inverse_pivots_;
+  Field column_sums_; // made for the first transpose, which is exact only if they are not rounded
   StarArrays<C> arrays_;
   StarKernels<C> kernels_;
   Buffer<Real> recent_; // the latest plane of the forward sweep, or its latest line in 2D

@@ -43,7 +43,7 @@ struct Star {
 
   StarArrays<C> arrays(const BasicField<C> &inverse_pivots) const
   {
-    StarArrays<C> result{extent()[0], across(), {}, {}, {}, sum.view().data, inverse_pivots.view().data};
+    StarArrays<C> result{extent()[0], across(), {}, {}, {}, sum.view().data, nullptr, inverse_pivots.view().data};
     for (std::size_t a = 0; a < axes.size(); ++a) {
       result.stride[a] = layout().stride[axes[a]];
       result.up[a] = up[axes[a]].view().data;
