@@ -19,7 +19,7 @@ class Result:
         return (self["setup_ms"] + self["solve_ms"]) / 1e3
 
     def converged(self, tolerance: float = 1e-6) -> bool:
-        """The true residual may exceed the recurrence's by a little, and on pores even a direct solve's does."""
+        """The true residual may exceed the recurrence's a little. On pores even a direct solve misses 1e-6."""
         return self["residual"] <= (5 if "pores" in self.row["problem"] else 1.5) * tolerance
 
     def time(self, tolerance: float = 1e-6) -> str:

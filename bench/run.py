@@ -69,7 +69,8 @@ def run_case(build: Path, case: Case) -> Rows:
             limit = min(best, LONGEST_SOLVE / case.ranks)
             repeat_limit = 0 if solver == "dric" else min(CLEAR_DEFEAT * best_solve, limit)
             options += f" -brief -time_limit {limit} -repeat_below {repeat_limit}"
-        if case.race and solver == "hypre HMIS" and best < HOPELESS_FOR_HMIS / case.ranks and not case.label.startswith("constant"):
+        hopeless = case.race and solver == "hypre HMIS" and best < HOPELESS_FOR_HMIS / case.ranks
+        if hopeless and not case.label.startswith("constant"):
             continue
         result = measure(build, case, solver, options, best)
         if case.race and is_peer(solver) and result.converged():

@@ -17,8 +17,8 @@ class Case:
 SIZES = {"1024²": "-dim 2 -n 1024", "100³": "-dim 3 -n 100"}
 # Geometric multigrid needs 2^k m + 1 points.
 RACE_SIZES = {"1025²": "-dim 2 -n 1025", "97³": "-dim 3 -n 97"}
-MEDIA = {**{name: f"-problem {name}" for name in ["constant", "smooth", "timestep", "layered", "stretched", "inclusions",
-                                                  "lognormal", "spheres", "channels", "pores"]},
+MEDIA = {**{name: f"-problem {name}" for name in ["constant", "smooth", "timestep", "layered", "stretched",
+                                                  "inclusions", "lognormal", "spheres", "channels", "pores"]},
          **{f"{name}, one open side": f"-problem {name} -sides mixed" for name in ["multiscale", "voids"]}}
 SCALING_MEDIA = "constant,inclusions,lognormal,layered,spheres,stretched,channels"
 SCALING_RANKS = [1, 8, 64]

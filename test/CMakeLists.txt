@@ -95,6 +95,8 @@ gridsweep_test(ksp_ex45_sadi_16 ${CMAKE_CURRENT_SOURCE_DIR}/tutorial.sh sadi ${M
 foreach(way fetch_content exports pkg_config find_package makefile package environment fortran python other_petsc)
   gridsweep_test(consumer_${way} ${CMAKE_CURRENT_SOURCE_DIR}/consumers/run.sh ${way} ${PROJECT_BINARY_DIR} ${PETSC_PREFIX})
 endforeach()
+# It compiles the whole library on one core, so it starts first, with other tests beside it.
+set_tests_properties(consumer_fetch_content PROPERTIES COST 1000)
 # Only so that the linter knows how to compile them.
 add_library(consumer_sources OBJECT EXCLUDE_FROM_ALL consumers/app.c consumers/other_petsc.c)
 target_link_libraries(consumer_sources PRIVATE gridsweep gridsweep_warnings)

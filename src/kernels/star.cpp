@@ -22,7 +22,8 @@ constexpr Index pivots_per_scaling = 64;
 template <class C, int Across>
 struct Line {
   HWY_INLINE Line(const StarArrays<C> &star, Index at)
-      : count(star.count), sum(star.sum + at), column_sum(star.column_sum ? star.column_sum + at : nullptr), inverse_pivot(star.inverse_pivot + at)
+      : count(star.count), sum(star.sum + at), column_sum(star.column_sum ? star.column_sum + at : nullptr),
+        inverse_pivot(star.inverse_pivot + at)
   {
     for (int a = 0; a <= Across; ++a) {
       step[a] = a == 0 ? 1 : star.stride[a];
@@ -137,7 +138,8 @@ void forward(const StarArrays<C> &star, Index at, LineRhs b, Real *x, std::array
     __builtin_prefetch(b.values + ahead);
     const auto inverse = in(line.inverse_pivot), along = in(line.lower[0]), row_sum = in(line.sum);
     const auto old = hn::IfThenZeroElse(row_sum < in.constant(0), in(x));
-    auto diagonal = (line.column_sum ? in(line.column_sum) : row_sum) + along, sum = in.constant(b.scale) * in(b.values), later = in.constant(0);
+    auto diagonal = (line.column_sum ? in(line.column_sum) : row_sum) + along,
+         sum = in.constant(b.scale) * in(b.values), later = in.constant(0);
     for (int a = 0; a <= Across; ++a) {
       const auto upper = in(line.upper[a]);
       diagonal = diagonal + upper;
@@ -189,7 +191,8 @@ void residual(const StarArrays<C> &star, Index at, LineRhs b, const Real *x, Rea
     __builtin_prefetch(line.sum + in.first - prefetch_distance);
     __builtin_prefetch(b.values + in.first - prefetch_distance);
     const auto own = in(x), row_sum = in(line.sum);
-    auto sum = hn::NegMulAdd(line.column_sum ? in(line.column_sum) : row_sum, own, in.constant(b.scale) * in(b.values)), more = in.constant(0);
+    auto sum = hn::NegMulAdd(line.column_sum ? in(line.column_sum) : row_sum, own, in.constant(b.scale) * in(b.values)),
+         more = in.constant(0);
     for (int a = 0; a <= Across; ++a) {
       sum = hn::MulAdd(in(line.upper[a]), in(x + line.step[a]) - own, sum);
       more = hn::MulAdd(in(line.lower[a]), in(x - line.step[a]) - own, more);

@@ -19,7 +19,7 @@ struct StarArrays {
   std::array<C *, 3> down; // from the next back to the point; the same arrays if the matrix is symmetric
   C *sum;
   const Real *column_sum; // null unless up and down are swapped for the transpose, whose row sums these are
-  C *inverse_pivot; // 0 in the ghosts
+  C *inverse_pivot;       // 0 in the ghosts
 };
 
 /// The right-hand side of a line.
