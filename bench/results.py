@@ -23,7 +23,8 @@ class Result:
         return self["residual"] <= (5 if "pores" in self.row["problem"] else 1.5) * tolerance
 
     def time(self, tolerance: float = 1e-6) -> str:
-        return f"{self.seconds:.{3 if self.seconds < 0.2 else 2}f}" if self.converged(tolerance) else f"> {self.seconds:.1f}"
+        digits = 3 if self.seconds < 0.2 else 2
+        return f"{self.seconds:.{digits}f}" if self.converged(tolerance) else f"> {self.seconds:.1f}"
 
 
 def is_peer(solver: str) -> bool:
