@@ -20,20 +20,22 @@ Halo::Halo(const Grid &grid, Index depth) : layout_(grid, depth)
     sources.push_back(remote_place(number_of(process, grid.processes),
                                    Layout(box.extent, grid.ghosted, depth).index(*global - box.start)));
   });
-  forest_ = create_forest(grid.comm, layout_.size, ghosts_, std::move(sources));
+  packed_ = Buffer<Real>(static_cast<Index>(ghosts_.size()));
+  forest_ = create_forest(grid.comm, layout_.size, {}, std::move(sources));
 }
 
-void Halo::broadcast(MPI_Datatype type, void *values) const
+void Halo::broadcast(MPI_Datatype type, const void *values, void *packed) const
 {
-  GS_CALL(PetscSFBcastBegin(forest_, type, values, values, MPI_REPLACE));
-  GS_CALL(PetscSFBcastEnd(forest_, type, values, values, MPI_REPLACE));
+  GS_CALL(PetscSFBcastBegin(forest_, type, values, packed, MPI_REPLACE));
+  GS_CALL(PetscSFBcastEnd(forest_, type, values, packed, MPI_REPLACE));
 }
 
 void Halo::add_to_owners(const Field &field) const
 {
   if (!forest_) return;
-  GS_CALL(PetscSFReduceBegin(forest_, MPIU_REAL, field.data(), field.data(), MPIU_SUM));
-  GS_CALL(PetscSFReduceEnd(forest_, MPIU_REAL, field.data(), field.data(), MPIU_SUM));
+  std::transform(ghosts_.begin(), ghosts_.end(), packed_.data(), [&](PetscInt ghost) { return field.data()[ghost]; });
+  GS_CALL(PetscSFReduceBegin(forest_, MPIU_REAL, packed_.data(), field.data(), MPIU_SUM));
+  GS_CALL(PetscSFReduceEnd(forest_, MPIU_REAL, packed_.data(), field.data(), MPIU_SUM));
 }
 
 void Halo::clear(const Field &field) const

@@ -18,7 +18,10 @@ public:
   template <class T>
   void exchange(const BasicField<T> &field) const
   {
-    if (forest_) broadcast(mpi_type<T>(), field.data());
+    if (!forest_) return;
+    T *arrived = reinterpret_cast<T *>(packed_.data());
+    broadcast(mpi_type<T>(), field.data(), arrived);
+    for (const PetscInt ghost : ghosts_) field.data()[ghost] = *arrived++;
   }
   /// The transpose of exchange(), but for the ghosts themselves, which stay.
   void add_to_owners(const Field &field) const;
@@ -26,11 +29,12 @@ public:
   void clear(const Field &field) const;
 
 private:
-  void broadcast(MPI_Datatype type, void *values) const;
+  void broadcast(MPI_Datatype type, const void *values, void *packed) const;
 
   Layout layout_;
   std::vector<PetscInt> ghosts_;
-  OwnedSF forest_; // null if no rank has anything to exchange
+  Buffer<Real> packed_; // the ghosts in a row; PetscSF would sort their places at each set-up
+  OwnedSF forest_;      // null if no rank has anything to exchange
 };
 
 } // namespace gridsweep

@@ -23,14 +23,15 @@ inline PetscSFNode remote_place(std::ptrdiff_t rank, std::ptrdiff_t index)
   return place;
 }
 
-/// Collective. Each of the leaves stands for the root in its place.
+/// Collective. Each of the leaves stands for the root in its place. If they are not listed, they are numbered from 0.
 inline OwnedSF create_forest(MPI_Comm comm, std::ptrdiff_t root_count, std::vector<PetscInt> leaves,
                              std::vector<PetscSFNode> places)
 {
   OwnedSF forest;
   GS_CALL(PetscSFCreate(comm, forest.out()));
-  GS_CALL(PetscSFSetGraph(forest, static_cast<PetscInt>(root_count), static_cast<PetscInt>(leaves.size()),
-                          leaves.data(), PETSC_COPY_VALUES, places.data(), PETSC_COPY_VALUES));
+  GS_CALL(PetscSFSetGraph(forest, static_cast<PetscInt>(root_count), static_cast<PetscInt>(places.size()),
+                          leaves.empty() ? nullptr : leaves.data(), PETSC_COPY_VALUES, places.data(),
+                          PETSC_COPY_VALUES));
   GS_CALL(PetscSFSetUp(forest));
   return forest;
 }

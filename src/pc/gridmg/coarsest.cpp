@@ -22,14 +22,15 @@ Index make_regular(Stencil &matrix)
   return ground_singular_parts(matrix, scale, rounding);
 }
 
-/// One cycle, which is a fixed symmetric map. On pores, hypre's sparser hierarchy takes two thirds of its default's
-/// time.
+/// One cycle, which is a fixed symmetric map. On pores, these settings take about half the time of hypre's defaults.
 void use_algebraic_multigrid(PC pc)
 {
 #if defined(PETSC_HAVE_HYPRE)
   GS_CALL(PCSetType(pc, PCHYPRE));
   set_from_defaults(
-      pc, "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4");
+      pc, "-pc_hypre_boomeramg_coarsen_type HMIS -pc_hypre_boomeramg_interp_type ext+i "
+          "-pc_hypre_boomeramg_P_max 4 -pc_hypre_boomeramg_no_CF -pc_hypre_boomeramg_relax_type_down SOR/Jacobi "
+          "-pc_hypre_boomeramg_relax_type_up backward-SOR/Jacobi");
 #else
   GS_CALL(PCSetType(pc, PCGAMG));
   set_from_defaults(pc, "-pc_gamg_threshold 0.1 -pc_gamg_aggressive_coarsening 0"); // or aggregates join the pores
